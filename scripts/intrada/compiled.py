@@ -1,0 +1,96 @@
+"""Compilation of the hot loops, with a cache that jobs can share."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+from numba.core.caching import FunctionCache
+from numba.core.dispatcher import Dispatcher
+from platformdirs import user_cache_dir
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def cache_folder() -> Path:
+    """The first writable place for compiled code; never the installation itself."""
+    for folder in (os.environ.get("NUMBA_CACHE_DIR"), user_cache_dir("intrada")):
+        if folder:
+            try:
+                Path(folder).mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+            except OSError:
+                continue
+            return Path(folder)
+    return Path(tempfile.mkdtemp(prefix="intrada-"))
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """Hash of a module and of every module whose kernels or array records it imports.
+
+    Numba itself watches only a kernel's own file, and would keep stale copies of its callees.
+    """
+    module = sys.modules[module_name]
+    imported = {
+        value.__module__
+        for value in vars(module).values()
+        if isinstance(value, Dispatcher) or (isinstance(value, type) and issubclass(value, tuple))
+    }
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    for name in sorted(imported - {module_name}):
+        if name.startswith("intrada."):
+            digest.update(_fingerprint(name).encode())
+    return digest.hexdigest()[:16]
+
+
+class _SharedCache(FunctionCache):
+    """Numba's cache under a lock. A damaged entry or a full disk costs a compilation, no more."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            with FileLock(cache_folder() / "lock"):
+                try:
+                    return super().load_overload(sig, target_context)
+                except Exception:
+                    self.flush()
+        except OSError:
+            pass
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            with FileLock(cache_folder() / "lock"):
+                super().save_overload(sig, data)
+        except OSError:
+            pass
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if isinstance(dispatcher, Dispatcher):
+        config: Any = numba.config
+        before = config.CACHE_DIR
+        config.CACHE_DIR = str(cache_folder() / _fingerprint(function.__module__))
+        try:
+            dispatcher._cache = _SharedCache(function)
+        finally:
+            config.CACHE_DIR = before
+    return cast(Function, dispatcher)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function. It releases the interpreter lock, so threads can run it side by side."""
+    return _compile(function)
+
+
+def vector_kernel(function: Function) -> Function:
+    """Like `kernel`, but sums may be reordered for vector instructions. No NaN may enter."""
+    return _compile(function, fastmath={"reassoc", "contract", "nsz", "arcp", "nnan"})

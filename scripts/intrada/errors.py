@@ -1,0 +1,13 @@
+"""The failures that reach a user as a message, without a traceback."""
+
+
+class InputError(ValueError):
+    """Bad input. Each problem names the file, the place and the cure."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__("\n".join(problems))
+        self.problems = problems
+
+
+class SolverError(RuntimeError):
+    """A solver gave no usable answer to a valid problem."""

@@ -1,0 +1,1 @@
+"""Market clearing: prices, repair and dispatch."""

@@ -1,0 +1,1 @@
+"""Validated settings, one module per section of the config."""

@@ -1,0 +1,38 @@
+"""How the market is cleared."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from intrada.settings.section import Section
+
+UnitSolverName = Literal[
+    "dp", "closed", "benders-classic", "benders-single", "benders-multi", "hybrid"
+]
+
+
+class BendersSettings(Section):
+    gamma: int = Field(3, ge=0, description="iterations above which hybrid turns to closed")
+    mip_starts: bool = Field(True, description="start each master from equation (46)")
+    cutoffs: bool = Field(True, description="prune each master by the best objective so far")
+    max_iterations: int = Field(100, ge=1, description="limit per unit and slice")
+
+
+class MarketSettings(Section):
+    alpha: float = Field(0.8, ge=0, lt=1, description="CVaR averages the worst 1 - alpha")
+    beta: float = Field(0.5, ge=0, description="weight of CVaR in a unit's objective")
+    slice_hours: int = Field(168, ge=1, description="hours per slice")
+    price_method: Literal["proximal", "subgradient"] = Field(
+        "proximal", description="how prices are updated; subgradient is the paper's"
+    )
+    unit_solver: UnitSolverName = Field("dp", description="what schedules a unit at given prices")
+    abs_tol: float = Field(10.0, ge=0, description="a unit solver's absolute tolerance, in euros")
+    rel_tol: float = Field(0.001, ge=0, description="a unit solver's relative tolerance")
+    max_iterations: int = Field(400, ge=1, description="limit on price iterations per slice")
+    price_tolerance: float = Field(
+        0.05, ge=0, description="mean drift of prices, in €/MWh, below which the iteration stops"
+    )
+    gap_tolerance: float = Field(
+        0.005, ge=0, description="share of expected_cost above lower_bound that a slice may leave"
+    )
+    benders: BendersSettings = BendersSettings()

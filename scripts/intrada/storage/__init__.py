@@ -1,0 +1,1 @@
+"""One storage at given prices."""

@@ -1,0 +1,1 @@
+"""One thermal unit at given prices."""

@@ -1,0 +1,72 @@
+"""The one question that every unit solver answers: minimise equation (12) at given prices."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from intrada.system import Fleet, Floats, States
+
+
+class Unit(NamedTuple):
+    """One row of a `Fleet`."""
+
+    low: Floats
+    high: Floats
+    forced: States
+    marginal_cost: Floats
+    no_load_cost: float
+    min_up: int
+    min_down: int
+    ramp_up: float
+    ramp_down: float
+    startup_limit: float
+    shutdown_limit: float
+    start_cost_hot: float
+    start_cost_warm: float
+    start_cost_cold: float
+    warm_after: int
+    cold_after: int
+    initial_hours: int
+    initial_output: float
+    intraday_start: bool
+    alpha: float
+    beta: float
+
+
+def unit_of(fleet: Fleet, index: int) -> Unit:
+    return Unit(*(getattr(fleet, name)[index] for name in Unit._fields))
+
+
+class Prices(NamedTuple):
+    """The prices of one zone."""
+
+    day_ahead: Floats  # (hour,)
+    intraday: Floats  # (scenario, hour)
+    probability: Floats  # (scenario,)
+
+
+def day_ahead_only(price: Floats) -> Prices:
+    """A zone without an intraday market: one scenario, in which trading again gains nothing."""
+    return Prices(price, price.reshape(1, -1), np.ones(1))
+
+
+class Tolerance(NamedTuple):
+    """A solver stops at either gap, equations (41) and (42)."""
+
+    absolute: float = 10.0  # euros
+    relative: float = 0.001
+
+
+class Schedule(NamedTuple):
+    commitment: States  # (scenario, hour); the rows are equal unless the unit starts intraday
+    day_ahead: Floats  # (hour,)
+    output: Floats  # (scenario, hour)
+    objective: float  # equation (12), evaluated for this schedule
+    bound: float  # no schedule has a lower objective
+    solver: str  # the solver that gave the answer, which differs after a hand-over
+    iterations: int
+    converged: bool  # False if a limit stopped the solver short of its tolerance
+
+
+UnitSolver = Callable[[Unit, Prices, Tolerance], Schedule]
