@@ -1,0 +1,1 @@
+"""From a year of observations to a case."""

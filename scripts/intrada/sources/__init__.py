@@ -1,0 +1,1 @@
+"""Outside data, retrieved and read into one source-neutral record per year."""
