@@ -1,0 +1,3 @@
+from intrada.cli.main import main
+
+main()

@@ -1,0 +1,149 @@
+"""From config files to the settings of each study and of its variants."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from intrada.errors import InputError
+from intrada.locations import CONFIG
+from intrada.settings.study import StudySettings
+from intrada.settings.validate import Key, suggestion, validate
+from intrada.tables.config import read_config
+
+VARIANTS = "/variants/"
+STUDY_PATTERN = rf"[^/]+(?:{VARIANTS}[^/]+)*"
+_NAME = re.compile(r"\w[\w .,+=-]*")
+
+
+class Layer(NamedTuple):
+    """Settings from one place. A later layer overrides an earlier one, key by key."""
+
+    origin: str
+    values: Mapping[str, Any]
+
+
+def read_layer(path: Path) -> Layer:
+    return Layer(str(path), read_config(path))
+
+
+class Catalogue:
+    """The studies that a working folder can run: its own, and those that ship with Intrada."""
+
+    def __init__(self, folder: Path, overrides: Sequence[Layer] = ()) -> None:
+        folders = [CONFIG]
+        if (folder / "config").resolve() != CONFIG:
+            folders.append(folder / "config")
+        self._files = {
+            path.stem: path
+            for config in folders
+            for path in sorted(config.glob("studies/*"))
+            if path.suffix in (".yaml", ".yml")
+        }
+        files = [config / "default.yaml" for config in folders]
+        defaults = [read_layer(path) for path in files if path.is_file()]
+        self.selected = str(_merged([*defaults, *overrides])["study"])
+        self._defaults = [_without(layer, "study") for layer in defaults]
+        self._overrides = [_without(layer, "study") for layer in overrides]
+        self._settings: dict[str, StudySettings] = {}
+
+    def settings(self, study: str) -> StudySettings:
+        if study not in self._settings:
+            layers = self._layers(study)
+            self._settings[study] = validate(
+                StudySettings, _merged(layers), lambda key: _origin(layers, key)
+            )
+        return self._settings[study]
+
+    def variants(self, study: str) -> list[str]:
+        """The full names of the studies derived from this one."""
+        return [f"{study}{VARIANTS}{label}" for label in self._variant_layers(study)]
+
+    def owner(self, study: str, *keys: str) -> str:
+        """The furthest ancestor with the same settings under these keys, whose files it can use."""
+        settings = self.settings(study)
+        while parent := study.rpartition(VARIANTS)[0]:
+            if any(getattr(self.settings(parent), key) != getattr(settings, key) for key in keys):
+                break
+            study = parent
+        return study
+
+    def check(self, study: str) -> None:
+        """Refuse bad settings in a study or any of its variants, before anything runs."""
+        for variant in self.variants(study):
+            self.check(variant)
+
+    def _layers(self, study: str) -> list[Layer]:
+        parent, _, label = study.rpartition(VARIANTS)
+        if not parent:
+            return [*self._defaults, *self._file_layers(study, "study"), *self._overrides]
+        variants = self._variant_layers(parent)
+        if label not in variants:
+            cure = suggestion(label, variants) if variants else "It has none."
+            raise InputError(f"study {parent} has no variant {label}. {cure}")
+        return [*(_without(layer, "variants") for layer in self._layers(parent)), variants[label]]
+
+    def _variant_layers(self, study: str) -> dict[str, Layer]:
+        variants = self.settings(study).variants
+        for label in variants:
+            _check_name(label, f"study {study}: variants")
+        return {
+            label: Layer(f"study {study}, variant {label}", values)
+            for label, values in variants.items()
+        }
+
+    def _file_layers(self, name: str, origin: str, chain: tuple[Path, ...] = ()) -> list[Layer]:
+        _check_name(name, origin)
+        if name not in self._files:
+            raise InputError(
+                f"{origin}: there is no config/studies/{name}.yaml. {suggestion(name, self._files)}"
+            )
+        path = self._files[name]
+        if path in chain:
+            circle = " -> ".join(link.stem for link in (*chain, path))
+            raise InputError(f"{origin}: the studies build on each other in a circle: {circle}.")
+        layer = read_layer(path)
+        bases = []
+        if (base := layer.values.get("base")) is not None:
+            bases = self._file_layers(str(base), f"{path}: base", (*chain, path))
+        inherited = [_without(below, "variants", "description") for below in bases]
+        return [*inherited, _without(layer, "base")]
+
+
+def _check_name(name: str, origin: str) -> None:
+    if not _NAME.fullmatch(name) or name == "published":
+        raise InputError(
+            f"{origin}: {name!r} cannot name a folder of results. Use letters, digits, spaces and "
+            "_ . , + = -, begin with a letter or digit, and avoid the name 'published'."
+        )
+
+
+def _without(layer: Layer, *keys: str) -> Layer:
+    return Layer(layer.origin, {k: v for k, v in layer.values.items() if k not in keys})
+
+
+def _merge(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(below)
+    for key, value in above.items():
+        nested = isinstance(value, Mapping) and isinstance(below.get(key), Mapping)
+        merged[key] = _merge(below[key], value) if nested else value
+    return merged
+
+
+def _merged(layers: Sequence[Layer]) -> dict[str, Any]:
+    return reduce(_merge, (layer.values for layer in layers), {})
+
+
+def _origin(layers: Sequence[Layer], key: Key) -> str:
+    """The last of the layers that hold the most of this key."""
+
+    def depth(layer: Layer) -> int:
+        values: Any = layer.values
+        for level, part in enumerate(key):
+            if not isinstance(values, Mapping) or part not in values:
+                return level
+            values = values[part]
+        return len(key)
+
+    return max(reversed(layers), key=depth).origin

@@ -1,0 +1,21 @@
+"""All settings of one study."""
+
+from typing import Any
+
+from pydantic import Field
+
+from intrada.settings.market import MarketSettings
+from intrada.settings.section import Section
+
+
+class StudySettings(Section):
+    description: str = Field("", description="one line on what the study is for")
+    case: str | None = Field(None, description="a case folder to use in place of built inputs")
+    timezone: str | None = Field(None, description="time zone of that case's times without offset")
+    mirror: str | None = Field(
+        None, description="folder or base URL that stands in for GitHub's raw file host"
+    )
+    market: MarketSettings = MarketSettings()
+    variants: dict[str, dict[str, Any]] = Field(
+        {}, description="settings by label; each makes the study NAME/variants/LABEL"
+    )

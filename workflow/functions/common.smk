@@ -1,0 +1,61 @@
+"""What all rules use: settings by study, resources, and the command `intrada`."""
+
+import json
+import shlex
+import sys
+from pathlib import Path
+
+from intrada.cli.failures import explained
+from intrada.locations import RESOURCES, ROOT, WORKFLOW
+from intrada.settings.catalogue import STUDY_PATTERN, Catalogue, Layer, read_layer
+from intrada.tables.config import read_config
+
+ENVIRONMENT = str(ROOT / "environment.yml")
+RUNS = ("stochastic", "deterministic")
+NEEDS = read_config(WORKFLOW / "resources.yaml")
+
+# Rules run the interpreter that runs Snakemake, whatever is on the PATH.
+shell.prefix(
+    f'set -euo pipefail; intrada() ( exec {shlex.quote(sys.executable)} -P -m intrada "$@" ); '
+)
+
+with explained():
+    # Snakemake's own reading of a config file would turn the zone NO into false.
+    overrides = [read_layer(path) for path in workflow.config_settings.configfiles]
+    overrides.append(Layer("--config", workflow.config_settings.config))
+    studies = Catalogue(Path(), overrides)
+    STUDY = studies.selected
+    studies.check(STUDY)
+
+settings = studies.settings
+variants = studies.variants
+owner = studies.owner
+
+
+def section(name, *keys):
+    """A `params` function: one section of a study's settings as JSON, or only these keys of it."""
+    return lambda wildcards: getattr(settings(wildcards.study), name).model_dump_json(
+        include=set(keys) or None
+    )
+
+
+def needs(job):
+    """The `resources` of a job."""
+    first = NEEDS.get(job, NEEDS["default"])
+    return {
+        name: lambda wildcards, attempt, amount=amount: amount * 2 ** (attempt - 1)
+        for name, amount in first.items()
+    }
+
+
+def base_folder(study):
+    """The case that a study starts from: the user's own, or the one built from its inputs."""
+    return settings(study).case or f"results/{owner(study, 'case', 'inputs', 'entsoe')}/base"
+
+
+def base_files(study):
+    """The `input` of a rule that reads `base_folder`."""
+    folder = Path(base_folder(study))
+    if settings(study).case is None:
+        return [str(folder / "data_quality.csv")]
+    return sorted(str(path) for path in folder.glob("[!.]*") if path.is_file())

@@ -1,0 +1,2 @@
+# Memory (MB) and time (minutes) of a job's first attempt. Each retry doubles both.
+default: {mem_mb: 2000, runtime: 15}
