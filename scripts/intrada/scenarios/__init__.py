@@ -1,0 +1,1 @@
+"""Forecast errors: fitted models, simulated paths and their reduction to scenarios."""

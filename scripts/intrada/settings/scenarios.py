@@ -1,0 +1,21 @@
+"""How forecast errors are drawn."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from intrada.settings.section import Section
+
+
+class ScenarioSettings(Section):
+    zones: list[str] | Literal["all"] | None = Field(
+        None, description="zones with an intraday market, or all; unset: DE, else the largest zone"
+    )
+    count: int = Field(20, ge=2, le=2000, description="scenarios after reduction")
+    paths: int = Field(
+        1000, ge=100, le=20_000, description="paths simulated; at least ten per scenario are used"
+    )
+    seed: int = Field(1, ge=0, description="seed of all random draws")
+    zone_correlation: float = Field(
+        0.0, ge=0, le=1, description="correlation of the shocks to any two intraday zones"
+    )

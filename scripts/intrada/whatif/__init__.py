@@ -1,0 +1,1 @@
+"""What-if studies: changes to a case, sweeps over them, and their comparison."""

@@ -1,0 +1,122 @@
+"""From lists of values to the derived studies that run them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import product
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from intrada.errors import InputError
+from intrada.settings.whatif import WhatIfSettings
+
+if TYPE_CHECKING:
+    from intrada.settings.study import StudySettings
+
+Key = tuple[str, ...]
+MAX_VARIANTS = 2000
+
+
+class Variant(NamedTuple):
+    whatif: WhatIfSettings  # single values only, and no periods
+    period: str | None
+    values: dict[str, str]  # the swept settings by dotted key, as text
+    base: str | None  # the label of the variant that builds the period's inputs; None: the parent
+
+
+def variants(whatif: WhatIfSettings) -> dict[str, Variant]:
+    """Every combination of swept values and periods by label; empty if there is one plain run."""
+    tree = whatif.model_dump(exclude={"periods"})
+    axes = dict(_axes(tree, ()))
+    if not axes and not whatif.periods:
+        return {}
+    _check_size(axes, len(whatif.periods))
+    found: dict[str, Variant] = {}
+    periods: list[str | None] = [*whatif.periods] or [None]
+    for period in periods:
+        base = None
+        for choice in product(*axes.values()):
+            for key, value in zip(axes, choice, strict=True):
+                _assign(tree, key, value)
+            values = {".".join(key): _text(value) for key, value in zip(axes, choice, strict=True)}
+            label = _unused(_label(period, values), found)
+            if period is not None:
+                base = base or label
+            found[label] = Variant(WhatIfSettings.model_validate(tree), period, values, base)
+    return found
+
+
+def derive(study: "StudySettings", label: str) -> "StudySettings":
+    """The settings of one member of a study's sweep."""
+    members = variants(study.whatif)
+    if label not in members:
+        known = ", ".join(members) or "none, as it sweeps nothing"
+        raise InputError(f"whatif: the study has no variant {label!r}; its variants are {known}")
+    whatif, period = members[label].whatif, members[label].period
+    risk = {"alpha": whatif.alpha, "beta": whatif.beta}
+    for_all = {name: value for name, value in risk.items() if isinstance(value, float)}
+    changes = {"whatif": whatif, "market": study.market.model_copy(update=for_all)}
+    if period is not None:
+        start = study.whatif.periods[period]
+        window = {"year": start.year, "start": start, "hours": whatif.period_hours}
+        changes["inputs"] = type(study.inputs).model_validate(study.inputs.model_dump() | window)
+    return study.model_copy(update=changes)
+
+
+def swept_keys(whatif: WhatIfSettings) -> list[str]:
+    return [".".join(key) for key, _ in _axes(whatif.model_dump(exclude={"periods"}), ())]
+
+
+def short_names(keys: list[str]) -> dict[str, str]:
+    """Dotted keys without their first part, where that leaves them clear and distinct."""
+    short = {key: re.sub(r"^(scale|add_\w+?)\.", "", key) for key in keys}
+    counts = Counter(short.values())
+    return {key: name if counts[name] == 1 else key for key, name in short.items()}
+
+
+def _axes(node: Any, key: Key) -> Iterator[tuple[Key, list[Any]]]:
+    if isinstance(node, dict):
+        for name, child in node.items():
+            yield from _axes(child, (*key, name))
+    elif isinstance(node, list):
+        # A plain list of names is one value.
+        if any(not isinstance(item, str) or item == "all" for item in node):
+            yield key, node
+
+
+def _check_size(axes: dict[Key, list[Any]], periods: int) -> None:
+    size = max(periods, 1)
+    for key, values in axes.items():
+        size *= len(values)
+        if len({_text(value) for value in values}) < len(values):
+            raise InputError(f"whatif.{'.'.join(key)}: a value is listed twice; list each once")
+    if size > MAX_VARIANTS:
+        raise InputError(
+            f"whatif: the sweep has {size} members, above the limit of {MAX_VARIANTS}; "
+            "shorten a list or split the study"
+        )
+
+
+def _assign(tree: dict[str, Any], key: Key, value: Any) -> None:
+    for name in key[:-1]:
+        tree = tree[name]
+    tree[key[-1]] = value
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return "+".join(value) or "none"
+    return value if isinstance(value, str) else f"{value:.12g}"
+
+
+def _label(period: str | None, values: dict[str, str]) -> str:
+    names = short_names(list(values))
+    parts = [period] if period else []
+    parts += [f"{names[key]}-{value}" for key, value in values.items()]
+    return re.sub(r"[^A-Za-z0-9_.+-]+", "-", "_".join(parts))[:120].strip(".-") or "variant"
+
+
+def _unused(label: str, taken: dict[str, Variant]) -> str:
+    """Labels name folders, and some file systems ignore letter case."""
+    lower = {name.lower() for name in taken}
+    candidates = (label if n == 1 else f"{label}_{n}" for n in range(1, len(taken) + 2))
+    return next(name for name in candidates if name.lower() not in lower)
