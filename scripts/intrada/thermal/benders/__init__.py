@@ -1,0 +1,1 @@
+"""The extended Benders decomposition of one unit, section III of the paper."""

@@ -1,0 +1,219 @@
+"""The rules of thermal units as linear constraints, shared by every MIP that holds a unit.
+
+Commitment has three variables per hour (on, start, stop). Output and day-ahead sale are counted
+above the minimum load, which turns their lower limits into bounds. Rows that cannot bind are left
+out. Every array here has the axes (unit, scenario, hour); an axis of length 1 is broadcast.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import linopy
+import numpy as np
+
+from intrada.system import FORCED_OFF, FORCED_ON, Floats, Ints
+from intrada.thermal.problem import Unit
+from intrada.thermal.rows import Term, add_rows, add_variable, earlier
+
+SLACK = 1e-9  # MW; rounding must not make a limit bind
+
+
+class UnitTerms(NamedTuple):
+    """The labels of the variables, and the hourly sums that prices and balances refer to."""
+
+    on: Ints
+    headroom: Ints  # output above the minimum load; the only second-stage variable of the paper
+    sale: list[Term]  # P^DA
+    output: list[Term]  # P^Phy
+    fixed_cost: list[Term]  # a × ν + suc
+
+
+class _Commitment(NamedTuple):
+    on: Ints
+    start: Ints
+    stop: Ints
+
+
+class _Group:
+    """The fields of several units, each as an array over (unit, 1, hour or 1)."""
+
+    def __init__(self, units: Sequence[Unit]) -> None:
+        self.units = units
+        self._fields = {
+            name: np.array(values, dtype=np.float64).reshape(len(units), 1, -1)
+            for name, values in zip(Unit._fields, zip(*units, strict=True), strict=True)
+        }
+        self.hour = np.arange(self.low.shape[-1])
+        self.first = self.hour == 0
+        self.was_on = self.initial_hours > 0
+        # The hours since the stop that the initial state stands for.
+        self.initial_pause = np.where(
+            self.initial_hours < 0, self.hour - self.initial_hours, np.inf
+        )
+
+    def __getattr__(self, name: str) -> Floats:
+        return self._fields[name]
+
+    def lags(self, hours: Floats) -> range:
+        return range(int(min(hours.max(), len(self.hour))))
+
+
+def add_units(
+    model: linopy.Model, units: Sequence[Unit], scenarios: int, prefix: str = ""
+) -> UnitTerms:
+    """State every rule of these units. Either all of them start intraday, or none."""
+    kinds = {bool(unit.intraday_start) for unit in units}
+    if len(kinds) != 1:
+        raise ValueError("units that start intraday need a group of their own")
+    intraday_start = kinds.pop()
+    group = _Group(units)
+    day_ahead = (len(units), 1, len(group.hour))
+    intraday = (len(units), scenarios, len(group.hour))
+
+    state = _add_commitment(model, prefix, group, intraday if intraday_start else day_ahead)
+    start_cost = _add_start_costs(model, prefix, group, state)
+
+    if intraday_start:
+        sale: list[Term] = [(1, add_variable(model, f"{prefix}sale", day_ahead, upper=group.high))]
+    else:
+        span = np.maximum(group.high - group.low, 0)
+        extra = add_variable(model, f"{prefix}sale", day_ahead, upper=span)
+        add_rows(model, f"{prefix}sale_limit", [(1, extra), (-span, state.on)], "<=")
+        sale = [(group.low, state.on), (1, extra)]
+
+    headroom = add_variable(model, f"{prefix}headroom", intraday)
+    _add_output_limits(model, prefix, group, state, headroom)
+    _add_ramps(model, prefix, group, state, headroom)
+    output: list[Term] = [(group.low, state.on), (1, headroom)]
+    fixed_cost = [(group.no_load_cost, state.on), *start_cost]
+    return UnitTerms(state.on, headroom, sale, output, fixed_cost)
+
+
+def commitment_bounds(units: Sequence[Unit]) -> tuple[Floats, Floats]:
+    """Bounds of `on`: must-run, outages, and what the initial state leaves pending."""
+    group = _Group(units)
+    must_stay_on = group.was_on & (
+        (group.hour + group.initial_hours < group.min_up)
+        | (group.first & (group.initial_output > group.shutdown_limit + SLACK))
+    )
+    lower = (group.forced == FORCED_ON) | must_stay_on
+    closed = (group.forced == FORCED_OFF) | (group.initial_pause < group.min_down)
+    return lower.astype(np.float64), 1.0 - closed
+
+
+def _add_commitment(
+    model: linopy.Model, prefix: str, group: _Group, shape: tuple[int, ...]
+) -> _Commitment:
+    free = group.first & (group.initial_hours == 0)
+    may_start = ~free & (group.startup_limit >= group.low - SLACK)
+    may_stop = ~free & (group.first | (group.shutdown_limit >= _before(group.low) - SLACK))
+    on = add_variable(model, f"{prefix}on", shape, *commitment_bounds(group.units), integer=True)
+    start = add_variable(model, f"{prefix}start", shape, upper=1.0 * may_start, integer=True)
+    stop = add_variable(model, f"{prefix}stop", shape, upper=1.0 * may_stop, integer=True)
+
+    switch: list[Term] = [(1, on), (-1, earlier(on, 1)), (-1, start), (1, stop)]
+    add_rows(model, f"{prefix}switch", switch, "=", group.first & group.was_on, where=~free)
+    starts = [(lag < group.min_up, earlier(start, lag)) for lag in group.lags(group.min_up)]
+    add_rows(model, f"{prefix}min_up", [*starts, (-1, on)], "<=")
+    stops = [(lag < group.min_down, earlier(stop, lag)) for lag in group.lags(group.min_down)]
+    add_rows(model, f"{prefix}min_down", [*stops, (1, on)], "<=", 1)
+    return _Commitment(on, start, stop)
+
+
+def _add_start_costs(
+    model: linopy.Model, prefix: str, group: _Group, state: _Commitment
+) -> list[Term]:
+    """Every start pays the cold cost, less a rebate if a stop lies in the hot or warm window."""
+    windows = {
+        "hot": (group.start_cost_hot, group.min_down, group.warm_after),
+        "warm": (
+            group.start_cost_warm,
+            np.maximum(group.min_down, group.warm_after),
+            group.cold_after,
+        ),
+    }
+    cost: list[Term] = [(group.start_cost_cold, state.start)]
+    claims: list[Term] = []
+    for name, (start_cost, shortest, too_long) in windows.items():
+        rebate = (group.start_cost_cold - start_cost) * (shortest < too_long)
+        if not np.any(rebate > 0):
+            continue
+        claim = add_variable(model, f"{prefix}{name}", state.on.shape, upper=1.0)
+        stops = [
+            (-1.0 * ((shortest <= lag) & (lag < too_long)), earlier(state.stop, lag))
+            for lag in group.lags(too_long * (rebate > 0))
+        ]
+        initial_stop = (shortest <= group.initial_pause) & (group.initial_pause < too_long)
+        add_rows(model, f"{prefix}{name}_window", [(1, claim), *stops], "<=", initial_stop)
+        cost.append((-rebate, claim))
+        claims.append((1, claim))
+    add_rows(model, f"{prefix}one_rebate", [*claims, (-1, state.start)], "<=", where=bool(claims))
+    return cost
+
+
+def _before(values: Floats) -> Floats:
+    return np.roll(values, 1, axis=-1)
+
+
+def _trajectory(high: Floats, limit: Floats, ramp: Floats, min_up: Floats) -> list[Floats]:
+    """By how much output stays below `high` 0, 1, ... hours from the start or end of a run.
+
+    The list stops short of the minimum up time, within which a run cannot both begin and end.
+    """
+    gaps = [np.maximum(high - limit, 0)]
+    for hours in range(1, int(min(min_up.max() - 1, high.shape[-1]))):
+        gap = np.maximum(high - limit - hours * ramp, 0) * (hours < min_up - 1)
+        if not gap.any():
+            break
+        gaps.append(gap)
+    return gaps
+
+
+def _add_output_limits(
+    model: linopy.Model, prefix: str, group: _Group, state: _Commitment, headroom: Ints
+) -> None:
+    known = group.first & group.was_on & ~np.isnan(group.initial_output)
+    high = np.where(known, np.minimum(group.high, group.initial_output + group.ramp_up), group.high)
+    floor = np.where(known, group.initial_output - group.ramp_down - group.low, 0).clip(0)
+    first: list[Term] = [(floor, state.on), (-1, headroom)]
+    add_rows(model, f"{prefix}first_hour", first, "<=", where=floor > SLACK)
+
+    rising = _trajectory(high, group.startup_limit, group.ramp_up, group.min_up)
+    falling = _trajectory(high, group.shutdown_limit, group.ramp_down, group.min_up)
+    within: list[Term] = [(1, headroom), (group.low - high, state.on)]
+    # A run of one hour meets the lower of the two limits; their gaps must not add up.
+    overlap = np.minimum(rising[0], falling[0]) * (group.min_up == 1)
+
+    after_start = [(gap, earlier(state.start, lag)) for lag, gap in enumerate(rising)]
+    last_hour = (falling[0] - overlap, earlier(state.stop, -1))
+    add_rows(model, f"{prefix}after_start", [*within, *after_start, last_hour], "<=")
+
+    before_stop = [(gap, earlier(state.stop, -1 - lag)) for lag, gap in enumerate(falling)]
+    first_hour = (rising[0] - overlap, state.start)
+    differs = overlap + sum(falling[1:]) > 0
+    terms = [*within, *before_stop, first_hour]
+    add_rows(model, f"{prefix}before_stop", terms, "<=", where=differs)
+
+
+def _add_ramps(
+    model: linopy.Model, prefix: str, group: _Group, state: _Commitment, headroom: Ints
+) -> None:
+    """Between two on-hours, `on - start` is 1 and the ramp holds; else the start or stop limit."""
+    now = (headroom, group.low, group.high)
+    before = (earlier(headroom, 1), _before(group.low), _before(group.high))
+    directions = {
+        "ramp_up": (now, before, group.ramp_up, group.startup_limit, state.start),
+        "ramp_down": (before, now, group.ramp_down, group.shutdown_limit, state.stop),
+    }
+    for name, (upper, lower, ramp, limit, switch) in directions.items():
+        (larger, low, high), (smaller, other_low, _) = upper, lower
+        step = np.minimum(ramp, high - other_low) + other_low - low
+        terms: list[Term] = [
+            (1, larger),
+            (-1, smaller),
+            (-step, state.on),
+            (step, state.start),
+            (low - np.minimum(limit, high), switch),
+        ]
+        can_bind = ~group.first & (high - other_low > ramp + SLACK)
+        add_rows(model, f"{prefix}{name}", terms, "<=", where=can_bind)

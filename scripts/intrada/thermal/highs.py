@@ -1,0 +1,167 @@
+"""A linopy model as a live HiGHS model, to be changed and solved again."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import highspy
+import linopy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from intrada.errors import SolverError
+from intrada.system import Flags, Floats, Ints
+from intrada.thermal.problem import Tolerance
+
+Status = highspy.HighsModelStatus
+
+OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    # A unit's relaxation is nearly integral, so these searches cost more than they find.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+}
+
+
+class Programme(NamedTuple):
+    """`row_lower <= matrix @ x <= row_upper`. Column j is the variable with linopy's label j."""
+
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+
+    def block(self, rows: Flags, columns: Flags) -> "Programme":
+        return Programme(
+            self.matrix[rows][:, columns],
+            self.row_lower[rows],
+            self.row_upper[rows],
+            self.lower[columns],
+            self.upper[columns],
+            self.integer[columns],
+        )
+
+
+class Solution(NamedTuple):
+    values: Floats
+    bound: float
+
+
+def programme_of(model: linopy.Model) -> Programme:
+    data = model.matrices
+    row_lower = np.where(data.sense == "<", -np.inf, data.b)
+    row_upper = np.where(data.sense == ">", np.inf, data.b)
+    matrix = sparse.csr_array(data.A)
+    return Programme(matrix, row_lower, row_upper, data.lb, data.ub, data.vtypes != "C")
+
+
+class LiveModel:
+    """A programme inside HiGHS: silent, on one thread, and so deterministic."""
+
+    def __init__(self, programme: Programme) -> None:
+        self.highs = highspy.Highs()
+        for name, value in OPTIONS.items():
+            self.highs.setOptionValue(name, value)
+        self.add_columns(len(programme.lower), programme.lower, programme.upper)
+        self.add_rows(programme.matrix, programme.row_lower, programme.row_upper)
+        self.integer = np.flatnonzero(programme.integer)
+        self.highs.changeColsIntegrality(
+            len(self.integer), self.integer, np.ones(len(self.integer), dtype=np.uint8)
+        )
+        self._size = programme.matrix.shape
+
+    @property
+    def columns(self) -> int:
+        return int(self.highs.getNumCol())
+
+    def add_columns(self, count: int, lower: ArrayLike, upper: ArrayLike = np.inf) -> Ints:
+        first = self.columns
+        self.highs.addVars(count, np.full(count, lower, float), np.full(count, upper, float))
+        return np.arange(first, first + count)
+
+    def add_rows(self, matrix: sparse.csr_array, lower: ArrayLike, upper: ArrayLike) -> None:
+        count = matrix.shape[0]
+        bounds = np.full(count, lower, float), np.full(count, upper, float)
+        status = self.highs.addRows(
+            count, *bounds, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        )
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused a unit's constraints; check its costs and the prices")
+
+    def add_cuts(
+        self, slope: Floats | sparse.csr_array, own: Sequence[tuple[ArrayLike, Ints]], least: Floats
+    ) -> None:
+        """Add `slope @ x + own >= least`, where `own` holds one coefficient and column per row."""
+        count = len(least)
+        matrix = sparse.csr_array(slope)
+        matrix.resize((count, self.columns))
+        for coefficient, column in own:
+            place = np.arange(count), np.full(count, column)
+            matrix += sparse.csr_array((np.full(count, coefficient, float), place), matrix.shape)
+        self.add_rows(matrix, least, np.inf)
+
+    def set_costs(self, columns: Ints, costs: ArrayLike) -> None:
+        self.highs.changeColsCost(len(columns), columns, np.full(len(columns), costs, float))
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        lower, upper = (np.broadcast_to(bound, columns.shape).ravel() for bound in (lower, upper))
+        self.highs.changeColsBounds(columns.size, columns.ravel(), lower, upper)
+
+    def set_row_limits(self, upper: Floats) -> None:
+        count = len(upper)
+        self.highs.changeRowsBounds(count, np.arange(count), np.full(count, -np.inf), upper)
+
+    def add_violations(self) -> None:
+        """Give every row a column, at a cost of 1, by which it may exceed its upper limit."""
+        count = self.highs.getNumRow()
+        rows, ones = np.arange(count), np.ones(count)
+        self.highs.addCols(count, ones, 0 * ones, np.inf * ones, count, rows, rows, -ones)
+
+    def reset(self) -> None:
+        """Drop every row and column added since the start, and the solver's working memory."""
+        rows = np.arange(self._size[0], self.highs.getNumRow())
+        columns = np.arange(self._size[1], self.columns)
+        self.highs.clearSolver()
+        self.highs.deleteRows(len(rows), rows)
+        self.highs.deleteCols(len(columns), columns)
+
+    def run(self) -> bool:
+        """Solve; false if there is no feasible point."""
+        self.highs.run()
+        if self.highs.getModelStatus() == Status.kNotset:
+            # HiGHS refuses to run if this thread has used it with another number of threads.
+            self.highs.resetGlobalScheduler(True)
+            self.highs.run()
+        status = self.highs.getModelStatus()
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+            return False
+        if status != Status.kOptimal:
+            reason = self.highs.modelStatusToString(status)
+            raise SolverError(f"HiGHS stopped on a unit's model with the status '{reason}'")
+        return True
+
+    def values(self) -> Floats:
+        return np.array(self.highs.getSolution().col_value)
+
+    def duals(self) -> Floats:
+        return np.array(self.highs.getSolution().row_dual)
+
+    def solve_mip(
+        self, tolerance: Tolerance, start: Floats | None = None, cutoff: float = np.inf
+    ) -> Solution | None:
+        # HiGHS would otherwise take its own last solution as a start.
+        self.highs.clearSolver()
+        if start is not None:
+            self.highs.setSolution(len(start), np.arange(len(start)), start)
+        self.highs.setOptionValue("objective_bound", float(cutoff))
+        self.highs.setOptionValue("mip_abs_gap", float(tolerance.absolute))
+        self.highs.setOptionValue("mip_rel_gap", float(tolerance.relative))
+        if not self.run():
+            return None
+        values = self.values()
+        values[self.integer] = values[self.integer].round()
+        return Solution(values, self.highs.getInfo().mip_dual_bound)

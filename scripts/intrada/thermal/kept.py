@@ -1,0 +1,39 @@
+"""Reuse of a unit's model from one price iteration to the next."""
+
+import copy
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from intrada.thermal.problem import Prices, Schedule, Tolerance, Unit
+
+# A live model takes these afresh at every solve.
+CHANGEABLE = ("forced", "marginal_cost", "alpha", "beta")
+
+
+class UnitModel(Protocol):
+    def solve(self, unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule: ...
+
+
+class KeptModel:
+    """A unit solver that builds its model again only when asked about another unit."""
+
+    def __init__(self, build: Callable[[Unit, int], UnitModel]) -> None:
+        self._build = build
+        self._kept: tuple[Unit, int, UnitModel] | None = None
+
+    def __call__(self, unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule:
+        scenarios = len(prices.probability)
+        kept = self._kept
+        if kept is None or kept[1] != scenarios or not _same_rules(unit, kept[0]):
+            kept = self._kept = copy.deepcopy(unit), scenarios, self._build(unit, scenarios)
+        return kept[2].solve(unit, prices, tolerance)
+
+
+def _same_rules(unit: Unit, other: Unit) -> bool:
+    return all(
+        np.array_equal(getattr(unit, name), getattr(other, name), equal_nan=True)
+        for name in Unit._fields
+        if name not in CHANGEABLE
+    )
