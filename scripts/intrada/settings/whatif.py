@@ -21,7 +21,7 @@ def _expecting(what: str) -> WrapValidator:
 
 
 _Filled = Field(min_length=1)
-_Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+_Real = Annotated[float, Field(allow_inf_nan=False)]
 _Amount = Annotated[_Real, Field(ge=0)]
 _Share = Annotated[_Amount, Field(le=1)]
 _Efficiency = Annotated[_Share, Field(gt=0)]

@@ -77,10 +77,9 @@ def _axes(node: Any, key: Key) -> Iterator[tuple[Key, list[Any]]]:
     if isinstance(node, dict):
         for name, child in node.items():
             yield from _axes(child, (*key, name))
-    elif isinstance(node, list):
-        # A plain list of names is one value.
-        if any(not isinstance(item, str) or item == "all" for item in node):
-            yield key, node
+    # A plain list of names is one value.
+    elif isinstance(node, list) and any(not isinstance(v, str) or v == "all" for v in node):
+        yield key, node
 
 
 def _check_size(axes: dict[Key, list[Any]], periods: int) -> None:
