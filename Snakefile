@@ -9,6 +9,10 @@ wildcard_constraints:
     run="|".join(RUNS),
 
 
+onerror:
+    supervisor.exit_on_bad_input()
+
+
 def stage_targets(study):
     others = ("stage_targets", "report_targets")
     found = [f for name, f in list(globals().items()) if name.endswith("_targets") and name not in others]

@@ -5,12 +5,16 @@ import shlex
 import sys
 from pathlib import Path
 
+from intrada.cli import supervisor
 from intrada.cli.failures import explained
 from intrada.locations import RESOURCES, ROOT, WORKFLOW
-from intrada.settings.catalogue import STUDY_PATTERN, Catalogue, Layer, read_layer
+from intrada.settings.catalogue import STUDY_PATTERN, Catalogue, command_line_layer, read_layer
 from intrada.tables.config import read_config
 
-ENVIRONMENT = str(ROOT / "environment.yml")
+# One environment holds Snakemake and all rules, so `--sdm conda` has no second one to build.
+ENVIRONMENT = (
+    None if workflow.deployment_settings.deployment_method else str(ROOT / "environment.yml")
+)
 RUNS = ("stochastic", "deterministic")
 NEEDS = read_config(WORKFLOW / "resources.yaml")
 
@@ -22,10 +26,13 @@ shell.prefix(
 with explained():
     # Snakemake's own reading of a config file would turn the zone NO into false.
     overrides = [read_layer(path) for path in workflow.config_settings.configfiles]
-    overrides.append(Layer("--config", workflow.config_settings.config))
+    overrides.append(command_line_layer(workflow.config_settings.config))
     studies = Catalogue(Path(), overrides)
     STUDY = studies.selected
     studies.check(STUDY)
+    if workflow.is_main_process:
+        supervisor.recover()
+        supervisor.collect_problems()
 
 settings = studies.settings
 variants = studies.variants

@@ -4,13 +4,15 @@ import errno
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from intrada.errors import InputError, SolverError
 
 BAD_INPUT = 2
 FAILED = 3  # 1 is the audit's verdict
+# Names a file in which a job leaves word of bad input for the workflow that started it.
+PROBLEMS_VARIABLE = "INTRADA_PROBLEMS_FILE"
 
 
 @contextmanager
@@ -38,6 +40,10 @@ def _system_failure(error: OSError) -> tuple[int, str]:
 
 
 def _stop(code: int, *problems: str) -> NoReturn:
-    for problem in problems:
-        print(f"error: {problem}", file=sys.stderr)
+    message = "".join(f"error: {problem}\n" for problem in problems)
+    with suppress(OSError):  # the disk that holds the log may be the full one
+        print(message, end="", file=sys.stderr, flush=True)
+    if code == BAD_INPUT and (path := os.environ.get(PROBLEMS_VARIABLE)):
+        with suppress(OSError), open(path, "a", encoding="utf-8") as file:
+            file.write(message)
     raise SystemExit(code)

@@ -11,6 +11,7 @@ from intrada.locations import CONFIG
 from intrada.settings.study import StudySettings
 from intrada.settings.validate import Key, suggestion, validate
 from intrada.tables.config import read_config
+from intrada.whatif import sweep
 
 VARIANTS = "/variants/"
 STUDY_PATTERN = rf"[^/]+(?:{VARIANTS}[^/]+)*"
@@ -26,6 +27,17 @@ class Layer(NamedTuple):
 
 def read_layer(path: Path) -> Layer:
     return Layer(str(path), read_config(path))
+
+
+def command_line_layer(values: Mapping[str, Any]) -> Layer:
+    """The values of `--config`. Snakemake leaves the word null as text."""
+
+    def restore(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: restore(item) for key, item in value.items()}
+        return None if value in ("null", "~") else value
+
+    return Layer("--config", restore(values))
 
 
 class Catalogue:
@@ -50,15 +62,14 @@ class Catalogue:
 
     def settings(self, study: str) -> StudySettings:
         if study not in self._settings:
-            layers = self._layers(study)
-            self._settings[study] = validate(
-                StudySettings, _merged(layers), lambda key: _origin(layers, key)
-            )
+            self._settings[study] = self._resolve(study)
         return self._settings[study]
 
     def variants(self, study: str) -> list[str]:
-        """The full names of the studies derived from this one."""
-        return [f"{study}{VARIANTS}{label}" for label in self._variant_layers(study)]
+        """The full names of the studies derived from this one: declared, then swept."""
+        settings = self.settings(study)
+        labels = [*settings.variants, *sweep.variants(settings.whatif)]
+        return [f"{study}{VARIANTS}{label}" for label in labels]
 
     def owner(self, study: str, *keys: str) -> str:
         """The furthest ancestor with the same settings under these keys, whose files it can use."""
@@ -71,27 +82,30 @@ class Catalogue:
 
     def check(self, study: str) -> None:
         """Refuse bad settings in a study or any of its variants, before anything runs."""
+        case = self.settings(study).case
+        if case is not None and not Path(case).is_dir():
+            raise InputError(f"study {study}: case: there is no folder {Path(case).absolute()}.")
         for variant in self.variants(study):
             self.check(variant)
+
+    def _resolve(self, study: str) -> StudySettings:
+        parent, _, label = study.rpartition(VARIANTS)
+        if parent and label not in self.settings(parent).variants:
+            if study not in self.variants(parent):
+                labels = [name.rpartition(VARIANTS)[2] for name in self.variants(parent)]
+                cure = suggestion(label, labels) if labels else "It has none."
+                raise InputError(f"study {parent} has no variant {label}. {cure}")
+            return sweep.derive(self.settings(parent), label).model_copy(update={"variants": {}})
+        layers = self._layers(study)
+        return validate(StudySettings, _merged(layers), lambda key: _origin(layers, key))
 
     def _layers(self, study: str) -> list[Layer]:
         parent, _, label = study.rpartition(VARIANTS)
         if not parent:
             return [*self._defaults, *self._file_layers(study, "study"), *self._overrides]
-        variants = self._variant_layers(parent)
-        if label not in variants:
-            cure = suggestion(label, variants) if variants else "It has none."
-            raise InputError(f"study {parent} has no variant {label}. {cure}")
-        return [*(_without(layer, "variants") for layer in self._layers(parent)), variants[label]]
-
-    def _variant_layers(self, study: str) -> dict[str, Layer]:
-        variants = self.settings(study).variants
-        for label in variants:
-            _check_name(label, f"study {study}: variants")
-        return {
-            label: Layer(f"study {study}, variant {label}", values)
-            for label, values in variants.items()
-        }
+        _check_name(label, f"study {parent}: variants")
+        own = Layer(f"study {parent}, variant {label}", self.settings(parent).variants[label])
+        return [*(_without(layer, "variants") for layer in self._layers(parent)), own]
 
     def _file_layers(self, name: str, origin: str, chain: tuple[Path, ...] = ()) -> list[Layer]:
         _check_name(name, origin)

@@ -4,8 +4,11 @@ from typing import Any
 
 from pydantic import Field
 
+from intrada.settings.entsoe import EntsoeSettings
 from intrada.settings.market import MarketSettings
+from intrada.settings.scenarios import ScenarioSettings
 from intrada.settings.section import Section
+from intrada.settings.whatif import WhatIfSettings
 
 
 class StudySettings(Section):
@@ -15,6 +18,9 @@ class StudySettings(Section):
     mirror: str | None = Field(
         None, description="folder or base URL that stands in for GitHub's raw file host"
     )
+    scenarios: ScenarioSettings = ScenarioSettings()
+    whatif: WhatIfSettings = WhatIfSettings()
+    entsoe: EntsoeSettings = EntsoeSettings()
     market: MarketSettings = MarketSettings()
     variants: dict[str, dict[str, Any]] = Field(
         {}, description="settings by label; each makes the study NAME/variants/LABEL"
