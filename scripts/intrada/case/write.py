@@ -1,0 +1,58 @@
+"""Writing a case to a folder."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from intrada.case.build import HEADERS, case_frames
+from intrada.case.model import Case
+from intrada.case.read import MANIFEST, UNFINISHED
+from intrada.errors import InputError
+from intrada.files import atomic
+from intrada.tables.read import find_table
+from intrada.tables.version import FORMAT_VERSION
+from intrada.tables.write import write_csv, write_parquet
+
+LARGE = ("availability", "must_run", "marginal_cost", "forecast_errors")
+CASE_FILES = (*(name + (".parquet" if name in LARGE else ".csv") for name in HEADERS), MANIFEST)
+MANIFEST_TEXT = f"""\
+format_version: {FORMAT_VERSION}
+# Needed only where a table leaves it open:
+# timezone: Europe/Berlin  # of times without an offset
+# date_order: day-first    # or month-first, for 01/02/2018
+# decimal: comma           # or point, for 1.234
+# encoding: cp1250         # of text that is neither Unicode nor Windows-1252
+"""
+
+
+def write_case(case: Case, folder: Path | str, editable: bool = False) -> None:
+    """Write the files `CASE_FILES`, or every table as CSV if it is to be `editable`."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = {
+        name: folder / (name + (".parquet" if name in LARGE and not editable else ".csv"))
+        for name in HEADERS
+    }
+    for name, path in paths.items():
+        if (other := find_table(folder, name)) not in (None, path):
+            raise InputError(f"{other}: would clash with {path.name}. Move it, or write elsewhere.")
+    (folder / UNFINISHED).touch()
+    for name, frame in case_frames(case).items():
+        if paths[name].suffix == ".parquet":
+            write_parquet(frame, paths[name])
+        else:
+            write_csv(_with_blanks(name, frame), paths[name])
+    with atomic(folder / MANIFEST) as scratch:
+        scratch.write_text(MANIFEST_TEXT, encoding="utf-8")
+    (folder / UNFINISHED).unlink()
+
+
+def _with_blanks(name: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """No limit and no initial state are written as a user would: as blanks."""
+    if name == "units":
+        hours = frame["initial_hours"].astype("Int64")
+        return frame.replace(np.inf, np.nan).assign(initial_hours=hours.mask(hours == 0))
+    if name == "lines":
+        return frame.replace(np.inf, np.nan).reset_index(drop=True)
+    return frame

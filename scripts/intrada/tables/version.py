@@ -1,0 +1,17 @@
+"""The version of the formats of cases and results."""
+
+from pathlib import Path
+
+from intrada.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+def check_version(version: object, path: Path) -> None:
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
+        raise InputError(f"{path}: format_version must be a number from 1, not {version!r}.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: format_version {version} is newer than this Intrada, which reads up to "
+            f"version {FORMAT_VERSION}. Upgrade Intrada to open it."
+        )
