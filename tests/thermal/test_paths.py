@@ -47,6 +47,7 @@ def test_the_path_is_the_best_of_all_feasible_commitments(seed):
         unit = any_unit(rng, hours)
         scale = np.array([[4000.0], [30.0], [3000.0], [3000.0]])
         costs = rng.normal(0, 1, (4, hours)) * scale
+        costs[:2] += rng.choice([-2, 0, 0, 2]) * scale[:2]
         plans = [np.array(on) for on in product((0, 1), repeat=hours) if is_feasible(unit, on)]
         value, on, headroom, paid = solve(unit, *costs)
         best = min((cost_of(unit, plan, *costs) for plan in plans), default=np.inf)

@@ -9,7 +9,7 @@ the best. Short runs are priced one by one. Only runs that admit a feasible outp
 import numpy as np
 
 from intrada.compiled import kernel
-from intrada.system import FORCED_ON, FREE, Floats, States
+from intrada.system import FORCED_OFF, FORCED_ON, FREE, Floats, States
 from intrada.thermal.rules import SLACK, UNLIMITED, Rule, start_cost_after
 
 # Rows of the workspace. It is one array because every further one costs a reference count per call.
@@ -22,7 +22,8 @@ START_FROM = 5  # the stop before that start
 STOP_FROM = 6  # the start before that stop
 PAUSE_COST = 7  # a stack of the stops that a start may follow: older ones are cheaper,
 PAUSE_SINCE = 8  # younger ones leave the unit warmer
-ROWS = 9
+SINGLE = 9  # what both limits add to a run of this hour alone
+ROWS = 10
 
 
 @kernel
@@ -50,13 +51,68 @@ def shortest_path(
     All costs must be finite. The extras are paid in the first on-hour and the first off-hour, but
     not for the state in hour 0 if that is free, and are no part of `start_cost`.
     """
-    _price_ends(rule, low, high, on_cost, gain, work)
-    value, last, running = _search(rule, low, high, forced, gain, start_extra, stop_extra, work)
     for t in range(len(low)):
         on[t], headroom[t], start_cost[t] = 0, 0.0, 0.0
+    if _stays_off(rule, low, high, forced, on_cost, gain, start_extra, stop_extra):
+        return 0.0
+    value = _stays_on(rule, low, high, forced, on_cost, gain, start_extra, stop_extra)
+    last, running = -1, True
+    if value == np.inf:
+        _price_ends(rule, low, high, on_cost, gain, work)
+        value, last, running = _search(rule, low, high, forced, gain, start_extra, stop_extra, work)
     if value < np.inf:
         _trace(rule, low, high, work, last, running, on, headroom, start_cost)
     return value
+
+
+@kernel
+def _stays_off(
+    rule: Rule,
+    low: Floats,
+    high: Floats,
+    forced: States,
+    on_cost: Floats,
+    gain: Floats,
+    start_extra: Floats,
+    stop_extra: Floats,
+) -> bool:
+    """A quick proof, good for many units, that no run could even repay a hot start."""
+    if rule.initial_hours > 0:
+        return False
+    run = 0.0 if rule.initial_hours == 0 else np.inf
+    for t in range(len(low)):
+        if run + stop_extra[t] < 0.0 or forced[t] == FORCED_ON:
+            return False
+        fresh, margin = rule.start_cost_hot + start_extra[t], gain[t] * (high[t] - low[t])
+        cost = on_cost[t] + (margin if margin < 0.0 else 0.0)
+        run = (run if run < fresh else fresh) + (cost if forced[t] == FREE else np.inf)
+    return run >= 0.0
+
+
+@kernel
+def _stays_on(
+    rule: Rule,
+    low: Floats,
+    high: Floats,
+    forced: States,
+    on_cost: Floats,
+    gain: Floats,
+    start_extra: Floats,
+    stop_extra: Floats,
+) -> float:
+    """The cost of running throughout if no pause could even repay a hot start, else infinity."""
+    if rule.opening_end < len(low) or rule.opening_head > 0 or rule.reach > 0:
+        return np.inf
+    total, pause = 0.0, 0.0 if rule.initial_hours == 0 else np.inf
+    for t in range(len(low)):
+        restart = rule.start_cost_hot + start_extra[t]
+        if pause + restart < 0.0 or forced[t] == FORCED_OFF or gain[t] > 0.0:
+            return np.inf
+        cost = on_cost[t] + gain[t] * (high[t] - low[t])
+        total += cost
+        pause = pause if pause < stop_extra[t] else stop_extra[t]
+        pause += -cost if forced[t] == FREE else np.inf
+    return total if pause > 0.0 else np.inf
 
 
 @kernel
@@ -81,6 +137,11 @@ def _price_ends(
         cap = rule.shutdown_limit + left * rule.ramp_down
         for t in range(hours - left):
             work[TAIL, np.uint64(t + left + 1)] += _capped(cap, low[t], high[t], gain[t])
+    if rule.min_up == 1:
+        cap = min(rule.startup_limit, rule.shutdown_limit)
+        for t in range(hours):
+            work[SINGLE, t] = on_cost[t] + gain[t] * (high[t] - low[t])
+            work[SINGLE, t] += _capped(cap, low[t], high[t], gain[t])
 
 
 @kernel
@@ -142,6 +203,7 @@ def _search(
     hot, warm, cold = rule.start_cost_hot, rule.start_cost_warm, rule.start_cost_cold
     warm_after, cold_after = float(rule.warm_after), float(rule.cold_after)
     long = max(min_up, rule.head + rule.tail)
+    shortest = max(min_up, 2)
     opening_long = max(rule.opening_stop, rule.opening_head + rule.tail, 1)
     opening_end = rule.opening_end
     settled = max(opening_long, rule.idle_until)
@@ -173,8 +235,12 @@ def _search(
                     best, best_start = work[BEFORE, now] + cost, -1
             if t == rule.idle_until:
                 since, rested = 0, pause_from == 0
-        if long > min_up:
-            for first in range(max(t - long + 1, earliest), t - min_up + 1):
+        if min_up == 1 and t > earliest:
+            cost = work[START, now - one] + work[SINGLE, now - one]
+            best_start = t - 1 if cost < best else best_start
+            best = cost if cost < best else best
+        if long > shortest:
+            for first in range(max(t - long + 1, earliest), t - shortest + 1):
                 cost = work[START, first] + work[BEFORE, now] - work[BEFORE, first]
                 cost += _short_run(rule, low, high, gain, first, t, rule.startup_limit)
                 if cost < best:
