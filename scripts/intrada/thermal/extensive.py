@@ -10,7 +10,7 @@ from intrada.system import Floats, States
 from intrada.thermal.formulation import UnitTerms, add_units
 from intrada.thermal.highs import Programme, programme_of
 from intrada.thermal.problem import Prices, Unit
-from intrada.thermal.rows import Term
+from intrada.thermal.rows import Term, matrix_of
 from intrada.thermal.tail import tail_of
 
 NO_SCHEDULE = (
@@ -38,12 +38,7 @@ def priced(terms: list[Term], price: Floats | float) -> list[Term]:
 
 def summed(terms: list[Term], scenarios: int, columns: int) -> sparse.csr_array:
     """The terms summed over the hours, as a row of coefficients per scenario."""
-    scenario = np.arange(scenarios)[:, None]
-    parts = [np.broadcast_arrays(value, scenario, labels) for value, labels in terms]
-    values, row, column = (np.concatenate(part, axis=None) for part in zip(*parts, strict=True))
-    matrix = sparse.csr_array((values.astype(np.float64), (row, column)), (scenarios, columns))
-    matrix.eliminate_zeros()
-    return matrix
+    return matrix_of(terms, np.arange(scenarios)[:, None], (scenarios, columns))
 
 
 def day_ahead_part(terms: UnitTerms, prices: Prices) -> list[Term]:
@@ -81,10 +76,8 @@ def read_plan(unit: Unit, prices: Prices, on: Floats, sale: Floats, headroom: Fl
 
 def _start_costs(unit: Unit, on: States) -> float:
     hours = np.flatnonzero(on)
-    if unit.initial_hours:
-        last_on = min(unit.initial_hours, 0) - 1.0
-    else:
-        last_on = -1.0 if on[0] else -np.inf
+    begins_cold = unit.initial_hours == 0 and not on[0]
+    last_on = -np.inf if begins_cold else min(unit.initial_hours, 0) - 1.0
     pauses = np.diff(hours, prepend=last_on) - 1
     pauses = pauses[pauses > 0]
     cooled = np.where(pauses < unit.cold_after, unit.start_cost_warm, unit.start_cost_cold)

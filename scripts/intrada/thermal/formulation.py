@@ -108,8 +108,9 @@ def _add_commitment(
     may_start = ~free & (group.startup_limit >= group.low - SLACK)
     may_stop = ~free & (group.first | (group.shutdown_limit >= _before(group.low) - SLACK))
     on = add_variable(model, f"{prefix}on", shape, *commitment_bounds(group.units), integer=True)
-    start = add_variable(model, f"{prefix}start", shape, upper=1.0 * may_start, integer=True)
-    stop = add_variable(model, f"{prefix}stop", shape, upper=1.0 * may_stop, integer=True)
+    # Whole values of `on` leave these two no fractional choice.
+    start = add_variable(model, f"{prefix}start", shape, upper=1.0 * may_start)
+    stop = add_variable(model, f"{prefix}stop", shape, upper=1.0 * may_stop)
 
     switch: list[Term] = [(1, on), (-1, earlier(on, 1)), (-1, start), (1, stop)]
     add_rows(model, f"{prefix}switch", switch, "=", group.first & group.was_on, where=~free)

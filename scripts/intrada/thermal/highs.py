@@ -18,7 +18,8 @@ Status = highspy.HighsModelStatus
 OPTIONS = {
     "output_flag": False,
     "threads": 1,
-    # A unit's relaxation is nearly integral, so these searches cost more than they find.
+    # A unit's relaxation is nearly integral, so these steps cost more than they save.
+    "presolve": "off",
     "mip_heuristic_run_feasibility_jump": False,
     "mip_detect_symmetry": False,
     "mip_find_analytic_centre": False,

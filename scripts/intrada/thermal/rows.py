@@ -1,15 +1,18 @@
 """Linopy variables and constraints over (unit, scenario, hour), written as lists of terms.
 
 A unit's model is small, so linopy's alignment of labelled arrays would cost more than solving it.
-Here a variable is its array of labels, numpy broadcasts, and each constraint is aligned once.
+Here a variable is its array of labels, numpy broadcasts, and constraints enter in sparse form.
 """
 
 from collections.abc import Sequence
 
 import linopy
 import numpy as np
+import pandas as pd
 import xarray as xr
+from linopy.csr import Grid
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from intrada.system import Ints
 
@@ -19,8 +22,8 @@ ABSENT = -1  # linopy's label of a term that is left out
 Term = tuple[ArrayLike, Ints]  # coefficient × variable
 
 
-def _labelled(values: ArrayLike, shape: tuple[int, ...]) -> xr.DataArray:
-    return xr.DataArray(np.broadcast_to(values, shape), dims=AXES)
+def _axes(shape: tuple[int, ...]) -> list[pd.Index]:
+    return [pd.RangeIndex(size, name=name) for name, size in zip(AXES, shape, strict=True)]
 
 
 def add_variable(
@@ -31,9 +34,8 @@ def add_variable(
     upper: ArrayLike = np.inf,
     integer: bool = False,
 ) -> Ints:
-    variable = model.add_variables(
-        _labelled(lower, shape), _labelled(upper, shape), name=name, integer=integer
-    )
+    least, most = (xr.DataArray(np.full(shape, side, float), dims=AXES) for side in (lower, upper))
+    variable = model.add_variables(least, most, name=name, integer=integer)
     return variable.labels.to_numpy().astype(np.int64)
 
 
@@ -44,11 +46,27 @@ def earlier(labels: Ints, hours: int) -> Ints:
     return np.where(inside, labels[..., source * inside], ABSENT)
 
 
+def _shape(terms: Sequence[Term]) -> tuple[int, ...]:
+    return np.broadcast_shapes(*(np.shape(part) for term in terms for part in term))
+
+
+def matrix_of(terms: Sequence[Term], row: Ints, shape: tuple[int, int]) -> sparse.csr_array:
+    """Sum the terms into a matrix. `row` gives each place its row, or is `ABSENT`."""
+    entries = []
+    for coefficient, labels in terms:
+        value, rows, column = np.broadcast_arrays(np.asarray(coefficient, float), row, labels)
+        used = (value != 0) & (rows != ABSENT) & (column != ABSENT)
+        entries.append((value[used], rows[used], column[used]))
+    value, rows, column = map(np.concatenate, zip(*entries, strict=True))
+    matrix = sparse.csr_array((value, (rows, column)), shape)
+    matrix.eliminate_zeros()
+    return matrix
+
+
 def expression(model: linopy.Model, terms: Sequence[Term]) -> linopy.LinearExpression:
     """The sum of the terms, with the dimensions `AXES`."""
-    shape = np.broadcast_shapes(*(np.shape(part) for term in terms for part in term))
-    coefficients = np.empty((*shape, len(terms)))
-    labels = np.empty((*shape, len(terms)), dtype=np.int32)
+    coefficients = np.empty((*_shape(terms), len(terms)))
+    labels = np.empty(coefficients.shape, dtype=np.int32)
     for position, term in enumerate(terms):
         coefficients[..., position], labels[..., position] = term
     labels[coefficients == 0] = ABSENT
@@ -66,12 +84,14 @@ def add_rows(
     where: ArrayLike = True,
 ) -> None:
     """Add `sum of terms <sign> right` in the places `where` it is needed."""
-    if not np.any(where):
+    shape = _shape(terms)
+    needed = np.full(shape, where, dtype=bool)
+    places = np.flatnonzero(needed)
+    if not len(places):
         return
-    left = expression(model, terms).data
-    shape = left["const"].shape
-    data = left[["coeffs", "vars"]].assign(
-        sign=(AXES, np.full(shape, sign)), rhs=(AXES, np.full(shape, right, dtype=np.float64))
-    )
-    mask = None if np.all(where) else _labelled(where, shape).assign_coords(data.coords)
-    model.add_constraints(linopy.Constraint(data, model), name=name, mask=mask)
+    row = np.where(needed, needed.cumsum().reshape(shape) - 1, ABSENT)
+    columns = max(int(labels.max()) for _, labels in terms) + 1
+    matrix = matrix_of(terms, row, (len(places), columns))
+    limits = np.full(shape, right, dtype=np.float64)[needed]
+    rows = linopy.CSRConstraint(matrix, places, limits, sign, Grid.from_coords(_axes(shape)), model)
+    model.add_constraints(rows, name=name, freeze=True)

@@ -66,6 +66,7 @@ class BendersModel:
         technology = programme.block(coupling, first).matrix
         self.subproblems = Subproblems(programme.block(coupling, ~first), technology)
         self.first_stage = np.flatnonzero(first)
+        self.switches = np.unique(technology.indices)  # on, start and stop
 
     def set_prices(self, unit: Unit, prices: Prices) -> None:
         """Cuts hold prices, so the master starts without any."""
@@ -88,6 +89,7 @@ class BendersModel:
             if cuts is not None:  # until then the master has no θ, and bounds nothing
                 bound = max(bound, solution.bound)
             x = solution.values[self.first_stage]
+            x[self.switches] = x[self.switches].round()
             answer = self.subproblems.solve(x)
             if isinstance(answer, Recourse):
                 sale = value_of(self.terms.sale, x)[0]
@@ -137,5 +139,5 @@ class BendersModel:
 
 
 def benders_model(unit: Unit, scenarios: int, options: Options) -> UnitModel:
-    """Integer recourse has no duals to cut with, so a unit that starts intraday goes to `closed`."""
+    """Integer recourse has no duals to cut with, so `closed` takes units that start intraday."""
     return ClosedModel(unit, scenarios) if unit.intraday_start else BendersModel(unit, options)

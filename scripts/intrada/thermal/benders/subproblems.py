@@ -36,7 +36,6 @@ class FeasibilityCut(NamedTuple):
 class Subproblems:
     def __init__(self, second_stage: Programme, technology: sparse.csr_array) -> None:
         self.live = LiveModel(second_stage)  # W
-        self.live.highs.setOptionValue("presolve", "off")
         self.limit = second_stage.row_upper  # h
         self.technology = technology  # T
         self._columns = np.arange(self.live.columns)
