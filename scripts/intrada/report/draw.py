@@ -1,0 +1,90 @@
+"""From a study's stored tables to its figure files. The same tables give the same bytes."""
+
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import matplotlib.style
+import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from intrada.errors import InputError
+from intrada.files import atomic
+from intrada.report import style
+from intrada.report.exhibits import Exhibit, catalogue
+from intrada.report.stored import read_tables
+from intrada.report.typeset import latex
+from intrada.tables.write import write_csv
+
+DPI = 300
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The project's style on matplotlib's defaults, whatever the user's matplotlibrc says."""
+    with matplotlib.style.context(["default", style.PARAMETERS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+def draw(study: Path, only: Collection[str] = ()) -> list[Exhibit]:
+    """Write `study/figures` from `study/tables`, and return the exhibits that apply."""
+    exhibits = catalogue()
+    if unknown := sorted(set(only) - {exhibit.name for exhibit in exhibits}):
+        known = ", ".join(exhibit.name for exhibit in exhibits)
+        raise InputError(f"no figure or table is named {', '.join(unknown)}; choose from {known}")
+    tables = read_tables(study / "tables")
+    folder = study / "figures"
+    folder.mkdir(exist_ok=True)
+    drawn = []
+    for exhibit in exhibits:
+        if only and exhibit.name not in only:
+            continue
+        if _write(exhibit, tables, folder / exhibit.name):
+            drawn.append(exhibit)
+        else:
+            for suffix in (".pdf", ".png", ".csv", ".tex"):
+                (folder / exhibit.name).with_suffix(suffix).unlink(missing_ok=True)
+    return drawn
+
+
+def _write(exhibit: Exhibit, tables: Mapping[str, pd.DataFrame], stem: Path) -> bool:
+    arguments = exhibit.arguments(tables)
+    with house_style():
+        made = None if arguments is None else exhibit.make(**arguments)
+        if arguments is None or made is None:
+            return False
+        if exhibit.kind == "table":
+            data = made
+            with atomic(stem.with_suffix(".tex")) as scratch:
+                scratch.write_text(latex(made, exhibit.title), encoding="utf-8", newline="\n")
+        else:
+            given = {name: tables[name] for name in arguments}
+            figure, data = made if isinstance(made, tuple) else (made, _stacked(given))
+            _save(figure, exhibit.title, stem)
+    write_csv(data.reset_index(drop=True), stem.with_suffix(".csv"))
+    return True
+
+
+def _stacked(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    if len(tables) == 1:
+        return next(iter(tables.values()))
+    return pd.concat(tables, names=["table"]).reset_index("table")
+
+
+def _save(figure: Figure, title: str, stem: Path) -> None:
+    style.plain_log_labels(figure)
+    figure.set_dpi(DPI)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    image = Image.frombytes("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
+    with atomic(stem.with_suffix(".png")) as scratch:
+        # A chart has few colours, and a palette makes its file a third of the size.
+        paletted = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+        paletted.save(scratch, dpi=(DPI, DPI))
+    figure.set_layout_engine("none")  # both formats share the layout just found
+    with atomic(stem.with_suffix(".pdf")) as scratch:
+        figure.savefig(scratch, metadata={"Title": title, "CreationDate": None})

@@ -1,0 +1,1 @@
+"""One module per topic. Each figure and table declared here is found and drawn by name."""

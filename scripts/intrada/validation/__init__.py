@@ -1,0 +1,1 @@
+"""Results reduced to small tables and set against observations."""
