@@ -1,0 +1,163 @@
+"""From a study's base folder to its case: the what-if applied, and forecast errors drawn."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from intrada.case.build import case_frames, make_case
+from intrada.case.model import Case
+from intrada.case.read import read_case, read_conventions
+from intrada.errors import InputError
+from intrada.scenarios.draw import draw_scenarios
+from intrada.scenarios.model import RENEWABLES
+from intrada.scenarios.simulate import Zone
+from intrada.scenarios.weather import Weather, own_models, read_weather, zone_sources
+from intrada.settings.scenarios import ScenarioSettings
+from intrada.settings.whatif import WhatIfSettings
+from intrada.whatif import demand, fleet, fuel
+from intrada.whatif.names import by_name, name_problems, unknown
+from intrada.whatif.sweep import swept_keys
+
+
+class Base(NamedTuple):
+    folder: Path
+    case: Case
+    weather: Weather | None
+    fuels: fuel.Fuels | None
+
+
+class Prepared(NamedTuple):
+    case: Case
+    quality: pd.DataFrame  # where the forecast errors come from: zone, input, quality, note
+
+
+def read_base(folder: Path, timezone: str | None = None) -> Base:
+    case = read_case(folder, timezone)
+    conventions = read_conventions(folder, timezone)
+    weather = read_weather(folder, case, conventions)
+    return Base(folder, case, weather, fuel.read_fuels(folder, case, conventions))
+
+
+def prepare(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings) -> Prepared:
+    if problems := list(_problems(base, whatif, scenarios)):
+        raise InputError(*problems)
+    case = _changed(base, whatif)
+    if draws_errors(base):
+        sources, notes = error_sources(base, whatif, scenarios)
+        count = whatif.scenario_count or scenarios.count
+        case = _with_errors(case, sources, scenarios.model_copy(update={"count": count}))
+    else:
+        zones = intraday_zones(base, whatif, scenarios)
+        errors = case.forecast_errors[zones] * by_name(whatif.scale.forecast_errors, zones)
+        case = replace(case, forecast_errors=errors) if zones else case.deterministic()
+        notes = dict.fromkeys(zones, ("assumed", "the case's own"))
+    rows = [(zone, "forecast_errors", *note) for zone, note in notes.items()]
+    quality = pd.DataFrame(rows, columns=["zone", "input", "quality", "note"])
+    try:
+        return Prepared(make_case(**case_frames(case)), quality)
+    except InputError as error:
+        raise InputError(*(f"whatif: in the changed case, {p}" for p in error.problems)) from None
+
+
+def draws_errors(base: Base) -> bool:
+    """A case that brings its own errors keeps them."""
+    return base.weather is not None and not base.case.intraday_zones
+
+
+def intraday_zones(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings) -> list[str]:
+    case = base.case
+    asked = scenarios.zones if whatif.intraday_zones is None else whatif.intraday_zones
+    possible = case.zones if draws_errors(base) else case.intraday_zones
+    if isinstance(asked, list):
+        return [zone for zone in possible if zone in asked]
+    if asked is None and draws_errors(base):
+        return ["DE" if "DE" in case.zones else str(case.load.sum().idxmax())]
+    return possible
+
+
+def error_sources(
+    base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings
+) -> tuple[dict[str, Zone], dict[str, tuple[str, str]]]:
+    """By intraday zone: what its errors are simulated from, and the quality of that."""
+    assert base.weather is not None
+    zones = intraday_zones(base, whatif, scenarios)
+    growth = demand.growth(whatif.scale, zones)
+    scale = by_name(whatif.scale.forecast_errors, zones)
+    sources, notes = {}, {}
+    for zone in zones:
+        own = own_models(base.weather.history, zone)
+        sources[zone] = zone_sources(base.weather, zone, own, growth.loc[zone], scale[zone])
+        origins = {
+            "fitted to the study's forecast history": [s for s in sources[zone] if s in own],
+            "Germany's 2019 model, scaled": [s for s in sources[zone] if s not in own],
+        }
+        note = "; ".join(f"{', '.join(names)}: {text}" for text, names in origins.items() if names)
+        notes[zone] = ("derived" if own or zone == "DE" else "assumed", note)
+    return sources, notes
+
+
+def _changed(base: Base, whatif: WhatIfSettings) -> Case:
+    case = fleet.retire(base.case, whatif.retire)
+    prices, emissions = pd.DataFrame(), pd.Series(dtype=float)
+    if base.fuels is not None:
+        prices = fuel.changed_prices(base.fuels, whatif)
+        emissions = fuel.emission_factors(base.case, base.fuels)
+        case = fuel.reprice(case, base.fuels, prices)
+    factors = demand.growth(whatif.scale, case.zones)
+    case = demand.scale_load(case, factors)
+    if base.weather is not None:
+        case = demand.scale_feed_in(case, factors, base.weather.forecasts)
+    case = demand.change_borders(case, whatif)
+    return fleet.set_risk(fleet.add(case, whatif, prices, emissions), whatif)
+
+
+def _with_errors(case: Case, sources: dict[str, Zone], settings: ScenarioSettings) -> Case:
+    if not sources:
+        return case.deterministic()
+    drawn = draw_scenarios(sources, len(case.time), settings)
+    width = len(str(settings.count))
+    names = pd.Index([f"s{n + 1:0{width}}" for n in range(settings.count)], name="scenario")
+    rows = pd.MultiIndex.from_product([case.time, names], names=["time", "scenario"])
+    errors = drawn.error.T.reshape(len(rows), len(sources)).round(3)
+    return replace(
+        case,
+        scenarios=pd.Series(drawn.probability, names, name="probability"),
+        forecast_errors=pd.DataFrame(errors, rows, list(sources)),
+    )
+
+
+def _problems(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings) -> list[str]:
+    if swept := swept_keys(whatif) + ["periods"] * bool(whatif.periods):
+        return [
+            f"whatif.{swept[0]}: a sweep has no case of its own. "
+            "Ask for that of a member, under the study's folder variants/."
+        ]
+    problems = list(name_problems(base.case, whatif, base.fuels.names if base.fuels else []))
+    key, asked = "whatif.intraday_zones", whatif.intraday_zones
+    if asked is None:
+        key, asked = "scenarios.zones", scenarios.zones
+    if isinstance(asked, list):
+        drawn = draws_errors(base)
+        known = base.case.zones if drawn else base.case.intraday_zones
+        what = "zone" if drawn else "forecast errors for"
+        problems += unknown(key, map(str, asked), known, what)
+    grows = (demand.growth(whatif.scale, base.case.zones)[list(RENEWABLES)] != 1).any(axis=None)
+    if grows and base.weather is None:
+        problems.append(
+            f"whatif.scale: {base.folder} does not say which feed-in is wind and which is solar. "
+            "Add a table forecasts with time, zone, wind_onshore, wind_offshore and solar."
+        )
+    reprices = whatif.co2_price is not None or whatif.fuel_prices or whatif.scale.fuel_prices != 1
+    if reprices and base.fuels is None:
+        problems.append(
+            f"whatif: fuel and CO2 prices cannot change, as {base.folder} does not say what its "
+            "units burn. Add the tables unit_fuel and fuel_prices."
+        )
+    if whatif.scenario_count and not draws_errors(base):
+        problems.append(
+            "whatif.scenario_count: needs errors that the workflow draws. "
+            f"Give {base.folder} a table forecasts, and none of forecast_errors."
+        )
+    return problems
