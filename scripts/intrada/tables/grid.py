@@ -22,7 +22,7 @@ CELLS_AT_ONCE = 1_000_000  # as Python strings, before they are packed
 
 
 def read_csv_grid(
-    path: Path, expected: Sequence[str], encoding: str | None
+    path: Path, expected: Sequence[str], encoding: str | None, spare_header: bool = False
 ) -> tuple[pd.DataFrame, str]:
     """The cells under the header that holds most of the `expected` names, and the delimiter."""
     text = read_text(path, encoding)
@@ -34,7 +34,7 @@ def read_csv_grid(
     delimiter = max(headers, key=lambda delimiter: headers[delimiter][0])
     start = headers[delimiter][1]
     body = io.StringIO(text[sum(map(len, head[:start])) :], newline="")
-    return to_grid(path, _rows(path, body, delimiter, start)), delimiter
+    return to_grid(path, _rows(path, body, delimiter, start), spare_header), delimiter
 
 
 def find_header(rows: list[list[str]], expected: Sequence[str]) -> tuple[tuple[int, int], int]:
@@ -50,13 +50,15 @@ def find_header(rows: list[list[str]], expected: Sequence[str]) -> tuple[tuple[i
     return best, scores.index(best) if scores else 0
 
 
-def to_grid(path: Path, rows: Iterable[Row]) -> pd.DataFrame:
+def to_grid(path: Path, rows: Iterable[Row], spare_header: bool = False) -> pd.DataFrame:
     """The first row is the header. Empty rows and comments are left out."""
     filled = (row for row in rows if "".join(row[1]).strip() and not _is_comment(row[1]))
     _, header = next(filled, (0, []))
     if not header:
         raise InputError(f"{path}: is empty. It needs at least a header row.")
     width = max(position for position, name in enumerate(header) if name.strip()) + 1
+    if spare_header:
+        filled = ((number, [*cells, ""]) for number, cells in filled)
     ragged: list[str] = []
     parts = []
     while chunk := list(islice(filled, CELLS_AT_ONCE // width + 1)):

@@ -60,9 +60,16 @@ def find_table(folder: Path, name: str) -> Path | None:
 
 
 def open_table(
-    path: Path, expected: Sequence[str], problems: Problems, conventions: Conventions = UNSTATED
+    path: Path,
+    expected: Sequence[str],
+    problems: Problems,
+    conventions: Conventions = UNSTATED,
+    spare_header: bool = False,
 ) -> Table:
-    """The cells of a file, whatever its suffix claims. `expected` names help find the header."""
+    """The cells of a file, whatever its suffix claims. `expected` names help find the header.
+
+    With `spare_header`, the last name of the header need not have cells under it.
+    """
     try:
         with path.open("rb") as file:
             magic = file.read(4)
@@ -81,20 +88,20 @@ def open_table(
         from intrada.tables.workbook import read_workbook_grid  # openpyxl is slow to import
 
         return Table(str(path), read_workbook_grid(path, expected), problems, conventions)
-    cells, delimiter = read_csv_grid(path, expected, conventions.encoding)
+    cells, delimiter = read_csv_grid(path, expected, conventions.encoding, spare_header)
     return Table(str(path), cells, problems, conventions, delimiter)
 
 
-def read_parquet(path: Path) -> pd.DataFrame:
+def read_parquet(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
-            cells = file.metadata.num_rows * file.metadata.num_columns
+            cells = file.metadata.num_rows * len(columns or file.schema.names)
             if cells > MAX_CELLS:
                 raise InputError(
                     f"{path}: its {cells:,} cells would need about {cells * 24 / 1e9:,.0f} GB of "
                     f"memory. The limit is {MAX_CELLS:,} cells; split the horizon."
                 )
-            frame: pd.DataFrame = file.read(use_threads=False).to_pandas(use_threads=False)
+            frame: pd.DataFrame = file.read(columns, use_threads=False).to_pandas(use_threads=False)
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{path}: is not a readable Parquet file ({error}).") from None
     pa.default_memory_pool().release_unused()

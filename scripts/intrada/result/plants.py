@@ -1,0 +1,174 @@
+"""What each unit and storage earns."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from intrada.case.model import Case
+from intrada.result.outcome import Outcome
+from intrada.result.starts import Starts
+from intrada.system import Floats, Ints, System
+
+Account = dict[str, Floats]  # a value per asset, or per zone, that adds up over slices
+
+COSTS = ["fuel_cost", "no_load_cost", "start_cost"]
+MONEY = ["revenue_day_ahead", "revenue_intraday", "consumption_value", *COSTS, "margin"]
+RISK = ["margin_cvar", "lost_opportunity_cost"]
+ENERGY = ["generation", "consumption", "sold_day_ahead", "bought_day_ahead"]
+ENERGY += ["sold_intraday", "bought_intraday"]
+SUMS = ["capacity", "objective", *MONEY, *RISK, "starts", *ENERGY, "emissions"]
+
+
+class Trades(NamedTuple):
+    """Net sales. `physical` holds only the assets of intraday zones."""
+
+    zone: Ints
+    day_ahead: Floats  # (asset, hour)
+    physical: Floats  # (asset, scenario, hour)
+
+
+def cvar(losses: Floats, probability: Floats, alpha: Floats) -> Floats:
+    """The mean of the worst 1 - alpha of probability, for each row of (asset, scenario)."""
+    worst_first = np.argsort(-losses, axis=1)
+    tail = 1 - alpha[:, None]
+    mass = np.minimum(np.cumsum(probability[worst_first], axis=1), tail)
+    weights = np.diff(mass, axis=1, prepend=0.0) / tail
+    return np.sum(weights * np.take_along_axis(losses, worst_first, axis=1), axis=1)
+
+
+def unit_account(system: System, outcome: Outcome, starts: Starts, consumers: Floats) -> Account:
+    """`consumers` is p_max for a flexible load, and 0 for any other unit."""
+    fleet, traded = system.fleet, system.intraday_units
+    probability = system.zones.probability
+    sale, output = outcome.day_ahead.output, outcome.intraday.output
+    fuel = _by_scenario(np.einsum("ut,ut->u", fleet.marginal_cost, sale), system)
+    on_hours = _by_scenario(outcome.commitment.sum(axis=1), system)
+    if traded.any():
+        fuel[traded] = np.einsum("ut,ust->us", fleet.marginal_cost[traded], output)
+    if fleet.intraday_start.any():
+        on_hours[fleet.intraday_start] = outcome.commitment_intraday.sum(axis=2)
+    no_load = on_hours * fleet.no_load_cost[:, None]
+    trades = Trades(fleet.zone, sale, output)
+    account = _account(
+        system, outcome, trades, fuel + no_load + starts.cost, fleet.alpha, fleet.beta
+    )
+    account |= {
+        "fuel_cost": fuel @ probability,
+        "no_load_cost": no_load @ probability,
+        "start_cost": starts.cost @ probability,
+        "starts": starts.number @ probability,
+        "on_hours": on_hours @ probability,
+        "generation": expected(system, traded, sale, output).sum(axis=1),
+        "sold_day_ahead": sale.sum(axis=1),
+    }
+    account["cost"] = account["fuel_cost"] + account["no_load_cost"] + account["start_cost"]
+    return _as_consumers(account, consumers, system, outcome)
+
+
+def storage_account(system: System, outcome: Outcome) -> Account:
+    storages, traded = system.storages, system.intraday_storages
+    ahead, later = outcome.day_ahead, outcome.intraday
+    trades = Trades(storages.zone, ahead.turbine - ahead.pump, later.turbine - later.pump)
+    free = _by_scenario(np.zeros(len(traded)), system)
+    return _account(system, outcome, trades, free, storages.alpha, storages.beta) | {
+        "generation": expected(system, traded, ahead.turbine, later.turbine).sum(axis=1),
+        "consumption": expected(system, traded, ahead.pump, later.pump).sum(axis=1),
+        "sold_day_ahead": ahead.turbine.sum(axis=1),
+        "bought_day_ahead": ahead.pump.sum(axis=1),
+    }
+
+
+def expected(system: System, traded: np.ndarray, day_ahead: Floats, intraday: Floats) -> Floats:
+    """The expected physical value by (asset, hour)."""
+    values = np.array(day_ahead, dtype=np.float64)
+    if traded.any():
+        values[traded] = np.einsum("ast,s->at", intraday, system.zones.probability)
+    return values
+
+
+def plant_table(case: Case, units: Account, storages: Account) -> pd.DataFrame:
+    """A row per unit and storage."""
+    consumer = case.units["flexible_load"]
+    thermal = case.units[["zone", "technology", "fuel"]].assign(
+        kind=np.where(consumer, "flexible_load", "thermal"), capacity=case.units["p_max"], **units
+    )
+    thermal["emissions"] = (
+        thermal["generation"] * case.units["emission_factor"]
+        + thermal["on_hours"].mask(consumer, 0.0) * case.units["no_load_emissions"]
+    )
+    stored = case.storages[["zone", "technology"]].assign(
+        fuel="", kind="storage", capacity=case.storages["turbine_max"], **storages
+    )
+    labels = ["kind", "zone", "technology", "fuel"]
+    parts = [part.reindex(columns=[*labels, *SUMS], fill_value=0.0) for part in (thermal, stored)]
+    return _with_ratios(pd.concat(parts))
+
+
+def technology_table(plants: pd.DataFrame) -> pd.DataFrame:
+    """A row per zone and technology. `margin_cvar` is the sum of the plants' own."""
+    groups = plants.groupby(["zone", "kind", "technology"])
+    sums = groups[SUMS].sum(min_count=1)
+    sums.insert(0, "plants", groups.size())
+    return _with_ratios(sums.reset_index())
+
+
+def _with_ratios(table: pd.DataFrame) -> pd.DataFrame:
+    consumer = table["kind"] == "flexible_load"
+    energy = table["generation"].mask(consumer, table["consumption"])
+    ahead = table["sold_day_ahead"].mask(consumer, table["bought_day_ahead"])
+    return table.assign(
+        full_load_hours=energy / table["capacity"].where(table["capacity"] > 0),
+        share_day_ahead=ahead / energy.where(energy > 1e-6),
+    )
+
+
+def _by_scenario(values: np.ndarray, system: System) -> Floats:
+    return np.outer(values, np.ones(len(system.zones.probability)))
+
+
+def _account(
+    system: System, outcome: Outcome, trades: Trades, costs: Floats, alpha: Floats, beta: Floats
+) -> Account:
+    """Equations (10) and (12), from net sales and the costs by (asset, scenario)."""
+    probability, intraday = system.zones.probability, system.zones.intraday
+    ahead = np.einsum("at,at->a", outcome.price_day_ahead[trades.zone], trades.day_ahead)
+    later, sold, bought = (np.zeros_like(costs) for _ in range(3))
+    traded = np.flatnonzero(intraday[trades.zone])
+    for market, zone in enumerate(np.flatnonzero(intraday)):
+        here = trades.zone[traded] == zone
+        if here.any():
+            assets = traded[here]
+            change = trades.physical[here] - trades.day_ahead[assets, None]
+            later[assets] = np.einsum("ast,st->as", change, outcome.price_intraday[market])
+            sold[assets] = np.maximum(change, 0).sum(axis=2)
+            bought[assets] = np.maximum(-change, 0).sum(axis=2)
+    loss = costs - ahead[:, None] - later
+    tail = cvar(loss, probability, alpha)
+    return {
+        "objective": loss @ probability + beta * tail,
+        "revenue_day_ahead": ahead,
+        "revenue_intraday": later @ probability,
+        "margin": -loss @ probability,
+        "margin_cvar": -tail,
+        "sold_intraday": sold @ probability,
+        "bought_intraday": bought @ probability,
+    }
+
+
+def _as_consumers(account: Account, size: Floats, system: System, outcome: Outcome) -> Account:
+    """The market sees a flexible load buy `size` and sell back; its owner buys the difference."""
+    consumer, fleet = size > 0, system.fleet
+    bill = size * outcome.price_day_ahead.sum(axis=1)[fleet.zone]
+    worth = size * fleet.marginal_cost.sum(axis=1)
+    account["revenue_day_ahead"] = account["revenue_day_ahead"] - bill
+    for name in ("margin", "margin_cvar"):
+        account[name] = account[name] + worth - bill
+    for name, forgone, whole in (
+        ("consumption_value", "fuel_cost", worth),
+        ("consumption", "generation", size * system.hours),
+        ("bought_day_ahead", "sold_day_ahead", size * system.hours),
+    ):
+        account[name] = np.where(consumer, whole - account[forgone], 0.0)
+        account[forgone] = np.where(consumer, 0.0, account[forgone])
+    return account
