@@ -7,6 +7,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - cycler==0.12.1
       - entsoe-py==0.8.1
       - filelock==4.6.2
       - highspy==1.16.1
@@ -19,6 +20,7 @@ dependencies:
       - numpy==2.4.6
       - openpyxl==3.1.5
       - pandas==3.1.2
+      - pillow==13.0.0
       - platformdirs==4.16.0
       - pooch==1.9.0
       - psutil==7.2.2
@@ -26,6 +28,7 @@ dependencies:
       - pydantic==2.14.4
       - pytest==9.2.0
       - pytest-xdist==3.9.0
+      - python-dateutil==4.0.0
       - pyyaml==6.0.5
       - requests==2.34.2
       - rich==15.0.0
@@ -36,5 +39,7 @@ dependencies:
       - snakemake-executor-plugin-slurm==2.8.0
       - statsmodels==0.15.0
       - typer==0.29.5
+      - tzdata==2026.6
+      - urllib3==2.8.1
       - xarray==2026.9.0
       - --editable .
