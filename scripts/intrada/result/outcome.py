@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from intrada.system import Floats, States
 
 
@@ -35,5 +37,5 @@ class Outcome(NamedTuple):
     lower_bound: float
     unit_regret: Floats  # lost opportunity cost per unit
     storage_regret: Floats
-    history: dict[str, Floats]  # a column per name, a row per iteration
+    history: dict[str, np.ndarray]  # a column per name, a row per iteration
     notes: dict[str, float]  # counts and times: iterations, hand-overs, seconds by step
