@@ -90,8 +90,8 @@ class NewUnit(Section):
     p_min: Amount = Field(0.0, description="minimum load in MW")
     no_load_cost: Amount = Field(0.0, description="€ per on-hour")
     start_cost: Amount = Field(0.0, description="€ per start")
-    min_up: Amount = Field(1, description="hours")
-    min_down: Amount = Field(1, description="hours")
+    min_up: Amount = Field(1.0, description="hours")
+    min_down: Amount = Field(1.0, description="hours")
     ramp: Amount | None = Field(None, description="MW per hour, up and down; unset: no limit")
     intraday_start: bool = Field(False, description="whether it may start in the intraday market")
 

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from pydantic import ValidationError
+
 from intrada.errors import InputError
+from intrada.settings.inputs import InputSettings
 from intrada.settings.whatif import WhatIfSettings
 
 if TYPE_CHECKING:
@@ -56,10 +59,23 @@ def derive(study: "StudySettings", label: str) -> "StudySettings":
     for_all = {name: value for name, value in risk.items() if isinstance(value, float)}
     changes = {"whatif": whatif, "market": study.market.model_copy(update=for_all)}
     if period is not None:
-        start = study.whatif.periods[period]
-        window = {"year": start.year, "start": start, "hours": whatif.period_hours}
-        changes["inputs"] = type(study.inputs).model_validate(study.inputs.model_dump() | window)
+        changes["inputs"] = _period_inputs(study, period)
     return study.model_copy(update=changes)
+
+
+def _period_inputs(study: "StudySettings", period: str) -> InputSettings:
+    if study.case is not None:
+        raise InputError(
+            "whatif.periods: an own case has storage levels only for its first and last hour, "
+            "so it cannot be cut into periods. Write one case per period."
+        )
+    start = study.whatif.periods[period]
+    window = {"year": start.year, "start": start, "hours": study.whatif.period_hours}
+    try:
+        return InputSettings.model_validate(study.inputs.model_dump() | window)
+    except ValidationError as error:
+        causes = (problem["msg"].removeprefix("Value error, ") for problem in error.errors())
+        raise InputError(*(f"whatif.periods.{period}: {cause}" for cause in causes)) from None
 
 
 def swept_keys(whatif: WhatIfSettings) -> list[str]:
@@ -77,9 +93,8 @@ def _axes(node: Any, key: Key) -> Iterator[tuple[Key, list[Any]]]:
     if isinstance(node, dict):
         for name, child in node.items():
             yield from _axes(child, (*key, name))
-    # A plain list of names is one value.
-    elif isinstance(node, list) and any(not isinstance(v, str) or v == "all" for v in node):
-        yield key, node
+    elif isinstance(node, list) and not all(isinstance(item, str) for item in node):
+        yield key, node  # a plain list of names is one value
 
 
 def _check_size(axes: dict[Key, list[Any]], periods: int) -> None:
