@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from intrada.settings.entsoe import EntsoeSettings
+from intrada.settings.inputs import InputSettings
 from intrada.settings.market import MarketSettings
 from intrada.settings.scenarios import ScenarioSettings
 from intrada.settings.section import Section
@@ -18,6 +19,7 @@ class StudySettings(Section):
     mirror: str | None = Field(
         None, description="folder or base URL that stands in for GitHub's raw file host"
     )
+    inputs: InputSettings = InputSettings()
     scenarios: ScenarioSettings = ScenarioSettings()
     whatif: WhatIfSettings = WhatIfSettings()
     entsoe: EntsoeSettings = EntsoeSettings()

@@ -1,11 +1,10 @@
 """The small tables of facts in resources/. Each names its sources in lines that begin with #."""
 
 from functools import cache
-from pathlib import Path
 
 import pandas as pd
 
-RESOURCES = Path(__file__).parents[3] / "resources"
+from intrada.locations import RESOURCES
 
 
 @cache
@@ -15,3 +14,10 @@ def _read(name: str) -> pd.DataFrame:
 
 def read_facts(name: str) -> pd.DataFrame:
     return _read(name).copy()
+
+
+def facts_of_year(name: str, year: int) -> pd.DataFrame:
+    """A table with `zone` and `year` columns, by zone, for the nearest year that it has."""
+    table = read_facts(name)
+    nearest = min(table["year"], key=lambda listed: abs(listed - year))
+    return table[table["year"] == nearest].set_index("zone").drop(columns="year")

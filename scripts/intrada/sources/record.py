@@ -45,10 +45,6 @@ def year_hours(year: int) -> pd.DatetimeIndex:
     return hours.tz_convert("UTC").rename("time").as_unit("ns")
 
 
-def _empty() -> pd.DataFrame:
-    return field(default_factory=pd.DataFrame)
-
-
 @dataclass(frozen=True)
 class Record:
     """Time tables are hourly MW on `year_hours`, with NaN where nothing was published.
@@ -57,24 +53,37 @@ class Record:
     lack any zone: the builder then derives or assumes that input, and says so.
     """
 
-    generation: pd.DataFrame  # columns (zone, type); output only, never net of pumping
-    load: pd.DataFrame = _empty()  # actual, without pumping; a column per zone
-    forecasts: pd.DataFrame = _empty()  # day-ahead; columns (zone, "load" or a weather type)
-    capacity: pd.DataFrame = _empty()  # MW; a row per zone, a column per type
+    # Columns (zone, type). Output only, never net of pumping.
+    generation: pd.DataFrame
+    # Actual load without pumping, a column per zone.
+    load: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Day-ahead forecasts, with columns (zone, "load" or a weather type).
+    forecasts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Installed MW, a row per zone and a column per type.
+    capacity: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Thermal units in service: UNIT_COLUMNS, of which the first four are required. `technology`
-    # (ccgt, ocgt, gas_steam) tells gas units apart, and `built` is a year.
-    units: pd.DataFrame = _empty()
-    outages: pd.DataFrame = _empty()  # MW unavailable; columns (zone, thermal type)
-    borders: pd.DataFrame = _empty()  # transfer capacity; a column per "FROM>TO"
-    reservoirs: pd.DataFrame = _empty()  # MWh stored, where published; a column per zone
-    net_exports: pd.DataFrame = _empty()  # a column per zone
-    prices: pd.DataFrame = _empty()  # day-ahead, €/MWh; kept for validation, never an input
+    # is one of resources/plant_classes.csv, and `built` is a year.
+    units: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # MW unavailable: in all, with columns (zone, thermal type), and for single units by name.
+    outages: pd.DataFrame = field(default_factory=pd.DataFrame)
+    unit_outages: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Transfer capacity, a column per "FROM>TO".
+    borders: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # MWh stored, a column per zone.
+    reservoirs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # A column per zone: net exports to all neighbours, and to those that are not in the record.
+    net_exports: pd.DataFrame = field(default_factory=pd.DataFrame)
+    outside_exports: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # For validation, never an input: day-ahead prices by zone, and rows of zone, fuel and twh
+    # for the whole record, where `generation` is no observation.
+    prices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    statistics: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Errors to fit scenarios on, where they are not this record's forecasts against its actuals:
     # rows of time, zone, source, forecast, actual, capacity.
-    forecast_history: pd.DataFrame = _empty()
+    forecast_history: pd.DataFrame = field(default_factory=pd.DataFrame)
     # QUALITY_COLUMNS. `input` is a field's name or a type, and `label` is observed, derived or
     # assumed. What a record holds counts as observed unless a row here says otherwise.
-    quality: pd.DataFrame = _empty()
+    quality: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def time(self) -> pd.DatetimeIndex:

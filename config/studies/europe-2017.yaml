@@ -1,0 +1,5 @@
+base: europe-2018
+description: Europe's day-ahead markets and Germany's intraday market in 2017
+
+inputs:
+  year: 2017

@@ -1,0 +1,150 @@
+"""From a raw record to a complete one: no holes, and load, trade and capacity for every zone."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from intrada.errors import InputError
+from intrada.inputs import borders
+from intrada.inputs.coverage import has_statistics, mean_power, top_up
+from intrada.inputs.holes import clean_generation, dropouts, fill, fill_and_label
+from intrada.inputs.load import derive_load, fitted_zones, supply
+from intrada.inputs.quality import Quality
+from intrada.sources.facts import facts_of_year, read_facts
+from intrada.sources.record import THERMAL_TYPES, WEATHER_TYPES, Record
+
+GRID_SHARE = 0.88  # published load over the statistics' gross demand, in the large zones
+PUMPING_LOSS = 0.04  # mean loss per MW of pumps: 1,400 hours a year, a quarter lost
+LEAST_COVERAGE = 0.5  # share of hours below which a published series is not used
+
+
+def complete(record: Record) -> Record:
+    """Generation gains the type `unreported`, which closes each zone's energy balance."""
+    quality = Quality(record.quality)
+    generation = complete_generation(record, quality)
+    record = replace(record, generation=generation)
+    capacity = _borders(record, quality)
+    exports = mean_exports(record)
+    load, unreported = _load(record, exports, capacity, quality)
+    steady = {(zone, "unreported"): power for zone, power in unreported.items()}
+    generation = pd.concat([generation, pd.DataFrame(steady, record.time)], axis=1)
+    return replace(
+        record,
+        generation=generation.sort_index(axis=1).rename_axis(columns=["zone", "type"]),
+        load=load,
+        capacity=complete_capacity(record, quality),
+        borders=borders.within(capacity, record.zones),
+        outside_exports=outside_exports(record, exports, capacity, quality),
+        quality=quality.frame(),
+    )
+
+
+def complete_generation(record: Record, quality: Quality) -> pd.DataFrame:
+    zones = {z: clean_generation(record.generation[z], z, quality) for z in record.zones}
+    zones = {zone: table for zone, table in zones.items() if len(table.columns)}
+    if not zones:
+        raise InputError("The record has no generation in any zone; choose other zones or dates.")
+    if has_statistics(record.time):
+        zones = top_up(zones, record.year, quality)
+    return pd.concat(zones, axis=1, names=["zone", "type"])
+
+
+def published(table: pd.DataFrame, column: str | tuple[str, str]) -> bool:
+    return column in table.columns and table[column].notna().mean() >= LEAST_COVERAGE
+
+
+def _borders(record: Record, quality: Quality) -> pd.DataFrame:
+    listed = borders.listed_capacity(record.time)
+    capacity = record.borders.reindex(record.time).combine_first(listed).fillna(0.0).clip(lower=0)
+    inner = borders.within(capacity, record.zones).columns
+    for zone in record.zones:
+        lines = [line for line in inner if zone in borders.ends(line)]
+        static = sum(not published(record.borders, line) for line in lines)
+        if static:
+            note = f"{static} of {len(lines)} directions from resources/borders.csv"
+            quality.add(zone, "borders", "assumed", note)
+        elif lines:
+            quality.add(zone, "borders", "observed")
+    return capacity
+
+
+def mean_exports(record: Record) -> pd.Series:
+    """Mean net exports of all of Europe's zones, and of the world outside."""
+    exports = -mean_power(record.year)["net_imports"]
+    exports = exports.reindex(exports.index.union(record.zones), fill_value=0.0)
+    for zone in record.zones:
+        if published(record.net_exports, zone):
+            exports[zone] = record.net_exports[zone].mean()
+    exports[borders.WORLD] = -exports.sum()
+    return exports
+
+
+def outside_exports(
+    record: Record, exports: pd.Series, capacity: pd.DataFrame, quality: Quality
+) -> pd.DataFrame:
+    steady = borders.exports_across(exports.to_frame().T, capacity.mean(), record.zones).iloc[0]
+    table = pd.DataFrame(steady.to_dict(), index=record.time)
+    for zone in record.zones:
+        if published(record.outside_exports, zone):
+            series = record.outside_exports[zone]
+            table[zone] = fill_and_label(series, zone, "outside_exports", quality)
+        elif abs(steady[zone]) >= 1:
+            quality.add(zone, "outside_exports", "derived", "constant, from annual net imports")
+    return table
+
+
+def pumping_losses(zones: list[str]) -> pd.Series:
+    pumps = read_facts("hydro").set_index("zone")["pump_mw"]
+    return PUMPING_LOSS * pumps.reindex(zones, fill_value=0)
+
+
+def _load(
+    record: Record, exports: pd.Series, capacity: pd.DataFrame, quality: Quality
+) -> tuple[pd.DataFrame, pd.Series]:
+    """Hourly load, and the mean MW of generation that no one reported."""
+    output = supply(record.generation)
+    served = output.mean() - exports[record.zones] - pumping_losses(record.zones)
+    demand = GRID_SHARE * mean_power(record.year)["demand"]
+    load = {}
+    for zone in record.zones:
+        if published(record.load, zone):
+            series = record.load[zone].mask(lambda load: dropouts(load) | (load <= 0))
+            load[zone] = fill_and_label(series, zone, "load", quality)
+            continue
+        level = served[zone]
+        if has_statistics(record.time):
+            level = max(level, demand.get(zone, 0.0))
+        level = max(level, 0.1 * output[zone].mean())
+        export, imports = borders.limits(capacity, zone)
+        own, europe = record.generation[zone], output.sum(axis=1)
+        series = derive_load(zone, own, europe, level, (export + imports).mean() / 2)
+        # The borders must be able to carry the difference from the observed generation.
+        available = output[zone] + level - served[zone]
+        pumps = pumping_losses([zone])[zone] / PUMPING_LOSS
+        load[zone] = fill(series.clip(available - export - pumps, available + imports + pumps))
+        model = "its own" if zone in fitted_zones() else "the pooled"
+        quality.add(zone, "load", "derived", f"from generation, by {model} regression")
+    table = pd.DataFrame(load).clip(lower=0)
+    unreported = (table.mean() - served).clip(lower=0).round()
+    for zone in unreported.index[unreported > 0.01 * table.mean()]:
+        note = f"{unreported[zone]:.0f} MW of constant feed-in close the energy balance"
+        quality.add(zone, "unreported", "derived", note)
+    return table, unreported
+
+
+def complete_capacity(record: Record, quality: Quality) -> pd.DataFrame:
+    """Installed MW: as published, else as listed, and never below the highest output."""
+    kinds = [*THERMAL_TYPES, *WEATHER_TYPES]
+    given = record.capacity.reindex(index=record.zones, columns=kinds).astype(float)
+    listed = facts_of_year("capacities", record.year).reindex(record.zones)
+    missing = given.isna().all(axis=1)
+    for zone in record.zones:
+        if missing[zone]:
+            quality.add(zone, "capacity", "derived", "resources/capacities.csv, and peak output")
+        else:
+            quality.add(zone, "capacity", "observed")
+    given.loc[missing] = listed.loc[missing, kinds].astype(float)
+    peak = record.generation.quantile(0.999).unstack().reindex(index=record.zones, columns=kinds)
+    # Wind and solar never all run at once.
+    peak[list(WEATHER_TYPES)] /= 0.85
+    return given.fillna(0.0).clip(lower=peak.fillna(0.0)).round()

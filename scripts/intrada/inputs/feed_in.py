@@ -1,0 +1,75 @@
+"""Day-ahead load and feed-in, the bids of feed-in, and the errors that were observed."""
+
+import pandas as pd
+
+from intrada.inputs.complete import published
+from intrada.inputs.quality import Quality
+from intrada.sources.record import THERMAL_TYPES, WEATHER_TYPES, Record
+
+SOURCES = ["load", *WEATHER_TYPES]
+DISPATCHED = [*THERMAL_TYPES, "reservoir", "pumped"]
+# Share of a zone's feed-in, and the €/MWh it would rather pay than stop. A plant under a market
+# premium bids down to about minus that premium; one on a fixed tariff hardly reacts at all.
+BID_STEPS = [(0.02, 0.0), (0.03, 5.0), (0.04, 15.0), (0.06, 35.0), (0.25, 65.0), (0.6, 150.0)]
+
+
+def actuals(record: Record, zone: str) -> pd.DataFrame:
+    weather = record.generation[zone].reindex(columns=WEATHER_TYPES, fill_value=0.0)
+    return weather.assign(load=record.load[zone])[SOURCES]
+
+
+def day_ahead(record: Record, zone: str, quality: Quality) -> pd.DataFrame:
+    """Load, wind and solar as known the day before. Without a forecast, the actual stands in."""
+    table = actuals(record, zone)
+    lacking = []
+    for source in SOURCES:
+        actual = table[source]
+        if not published(record.forecasts, (zone, source)):
+            lacking += [source] * bool(actual.any())
+            continue
+        forecast = record.forecasts[zone, source].clip(lower=0)
+        if source == "load":
+            forecast = forecast.where((forecast / actual).between(0.7, 1.3))
+        # Forecast and actual often cover different parts of a zone, which is no forecast error.
+        if forecast.sum() > 0:
+            forecast = forecast * actual[forecast.notna()].sum() / forecast.sum()
+        table[source] = forecast.fillna(actual)
+    if lacking:
+        quality.add(zone, "forecasts", "assumed", f"equal to the actual {', '.join(lacking)}")
+    else:
+        quality.add(zone, "forecasts", "observed", "scaled to the actual mean")
+    return table.round(1)
+
+
+def steady_feed_in(record: Record, zone: str) -> pd.Series:
+    """Run-of-river, biomass, waste and whatever else does not follow the market."""
+    others = record.generation[zone].drop(columns=[*DISPATCHED, *WEATHER_TYPES], errors="ignore")
+    return others.sum(axis=1)
+
+
+def curtailment_steps(zones: list[str]) -> pd.DataFrame:
+    rows = [(zone, share, cost) for zone in zones for share, cost in BID_STEPS]
+    return pd.DataFrame(rows, columns=["zone", "share", "cost"])
+
+
+def forecast_history(record: Record, zones: list[str]) -> pd.DataFrame:
+    """Rows of time, zone, source, forecast, actual and capacity over the whole record."""
+    if len(record.forecast_history):
+        return record.forecast_history[record.forecast_history["zone"].isin(zones)]
+    parts = [
+        pd.DataFrame(
+            {
+                "zone": zone,
+                "source": source,
+                "forecast": record.forecasts[zone, source],
+                "actual": actuals(record, zone)[source],
+                "capacity": record.capacity.loc[zone].get(source, float("nan")),
+            }
+        )
+        .rename_axis("time")
+        .reset_index()
+        for zone in zones
+        for source in SOURCES
+        if published(record.forecasts, (zone, source)) and actuals(record, zone)[source].any()
+    ]
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()

@@ -1,0 +1,40 @@
+"""Where downloads and records lie, and the targets of rules/retrieve.smk and rules/build.smk."""
+
+from intrada.case.write import CASE_FILES
+from intrada.sources import year_2014
+from intrada.sources.download import DOWNLOADS, cached_path, manifest
+
+# Not among any rule's params: where a file came from does not change it.
+MIRROR = f"--mirror={settings(STUDY).mirror or ''}"
+RECORDS = DOWNLOADS / "records"
+PINNED = manifest()
+BASE_FILES = ("forecasts.parquet", "installed.csv", "unit_fuel.csv", "fuel_prices.csv")
+
+
+def download(name):
+    """The `input` of a rule that reads this file of resources/manifest.csv."""
+    return str(cached_path(name))
+
+
+def facts(*names):
+    return [RESOURCES / f"{name}.csv" for name in names]
+
+
+RECORD_FACTS = facts("statistics", "capacities", "borders", "hydro", "load_model")
+CASE_FACTS = facts("plant_classes", "fuel_prices", "fuel_delivery", "hydro")
+
+
+def record_file(study):
+    """The last file of the complete record that a study is built from."""
+    inputs = settings(study).inputs
+    if inputs.source == "entsoe":
+        return f"results/{study}/record/generation.parquet"
+    return f"{RECORDS}/{inputs.source}/{inputs.year}/generation.parquet"
+
+
+def case_inputs(wildcards):
+    return settings(wildcards.study).inputs.model_dump_json(exclude={"cause_weeks"})
+
+
+def inputs_targets(study):
+    return []
