@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from intrada.case import assets
+from intrada.case import assets, feasible
 from intrada.case.hourly import KEYS, read_hours, read_values, row_order, value_columns
 from intrada.case.limits import Size, check_size
 from intrada.case.model import HOURLY_TABLES, Case
@@ -204,3 +204,9 @@ def _check_together(tables: Mapping[str, Table], parts: Mapping[str, Any]) -> No
     if {"units", "storages"} <= read:
         twice = parts["storages"].index.isin(parts["units"].index)
         tables["storages"].refuse(twice, "name", "is a duplicate of a unit's name. Rename one.")
+    if {"units", "availability", "must_run"} <= read:
+        feasible.check_units(
+            tables["units"], parts["units"], parts["availability"], parts["must_run"]
+        )
+    if {"storages", "inflow"} <= read:
+        feasible.check_storages(tables["storages"], parts["storages"], parts["inflow"])

@@ -64,11 +64,12 @@ def zone_table(case: Case, account: Account, plants: pd.DataFrame, costs: Floats
 
 
 class Generation:
-    """Expected MW by hour, zone and source."""
+    """Expected MW by hour, zone and fuel; by technology if the case names no fuels."""
 
     def __init__(self, case: Case) -> None:
         self._zones = case.zones
-        self._fuels = case.units["fuel"].mask(case.units["flexible_load"], "flexible_load")
+        fuels = case.units["fuel" if (case.units["fuel"] != "other").any() else "technology"]
+        self._fuels = fuels.mask(case.units["flexible_load"], "flexible_load")
         self._kinds = case.storages["technology"]
         names = [*sorted(set(self._fuels)), *sorted(set(self._kinds)), "pumping", "feed_in"]
         self.sources = list(dict.fromkeys(names))

@@ -1,0 +1,187 @@
+import ast
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.cases import hours, random_case, tiny_case
+from support.outcomes import ALPHA, BETA, write_plain_result
+from typer.testing import CliRunner
+
+import intrada.audit
+from intrada.audit.run import audit
+from intrada.case.write import write_case
+from intrada.result.read import Result
+from intrada.result.write import write_schedule
+from intrada.steps.audit import app
+
+TIME = hours(16)
+FREE = {"ramps": False, "initial_states": False, "outages": False, "must_run": False}
+
+
+@pytest.fixture(scope="module")
+def sound(tmp_path_factory):
+    case = random_case(3, hours=16, intraday=("DE", "FR"), intraday_starts=True, **FREE)
+    folder = tmp_path_factory.mktemp("result")
+    return case, folder, write_plain_result(folder, case)
+
+
+@pytest.fixture
+def copy(sound, tmp_path):
+    return shutil.copytree(sound[1], tmp_path / "result")
+
+
+def edit(path, change):
+    if path.suffix == ".json":
+        path.write_text(json.dumps(change(json.loads(path.read_text()))))
+    elif path.suffix == ".csv":
+        change(pd.read_csv(path)).to_csv(path, index=False)
+    else:
+        change(pd.read_parquet(path)).to_parquet(path, index=False)
+
+
+def places(case, folder):
+    return {(f.rule, f.asset, f.time, f.scenario) for f in audit(case, Result(folder))}
+
+
+def test_a_sound_result_passes(sound):
+    assert audit(sound[0], Result(sound[1])) == []
+
+
+def test_a_deterministic_run_and_a_schedule_pass_against_the_full_case(sound, tmp_path):
+    case, _, slices = sound
+    write_plain_result(tmp_path / "certain", case.deterministic())
+    write_schedule(tmp_path / "taker", case, slices, {"alpha": ALPHA, "beta": BETA})
+    assert places(case, tmp_path / "certain") == places(case, tmp_path / "taker") == set()
+
+
+@pytest.mark.parametrize(
+    ("file", "asset", "hour", "value", "rule"),
+    [
+        ("commitment.parquet", "lignite_0", 3, 2, "commitment"),
+        ("commitment.parquet", "lignite_2", 3, 0, "output"),
+        ("commitment_intraday.parquet", "ocgt_6", 3, 0, "output"),
+        ("output_intraday.parquet", "lignite_0", 3, 1.0, "output"),
+        ("output_day_ahead.parquet", "lignite_2", 3, 1e4, "output"),
+        ("output_day_ahead.parquet", "lignite_0", 3, 1.0, "day_ahead_sale"),
+        ("output_day_ahead.parquet", "ocgt_6", 3, 1e3, "day_ahead_sale"),
+        ("output_intraday.parquet", "ccgt_3", 3, np.nan, "numbers"),
+        ("turbine_day_ahead.parquet", "pumped", 3, 1e4, "turbine"),
+        ("pump_intraday.parquet", "pumped", 3, -1.0, "pump"),
+        ("spill_day_ahead.parquet", "lake", 3, -1.0, "spill"),
+        ("level_intraday.parquet", "pumped", 3, 1e6, "level"),
+        ("level_day_ahead.parquet", "lake", 8, 5.0, "storage_balance"),
+        ("level_intraday.parquet", "pumped", 15, 5.0, "final_level"),
+        ("level_intraday.parquet", "pumped", 7, 5.0, "edge_level"),
+        ("flow_day_ahead.parquet", "DE>NO", 3, 1e4, "flow"),
+        ("flow_intraday.parquet", "FR>DE", 3, -1.0, "flow"),
+        ("curtailed_intraday.parquet", "DE", 3, 1e4, "curtailment"),
+        ("unserved_day_ahead.parquet", "NO", 3, -1.0, "unserved"),
+        ("surplus_intraday.parquet", "FR", 3, -1.0, "surplus"),
+        ("surplus_day_ahead.parquet", "DE", 3, 1e4, "balance_day_ahead"),
+        ("unserved_intraday.parquet", "DE", 3, 1e4, "balance_intraday"),
+        ("prices_day_ahead.csv", "NO", 3, 3000.1, "price"),
+        ("prices_intraday.csv", "FR", 3, -500.1, "price"),
+        ("prices_intraday.csv", "FR", 3, np.nan, "numbers"),
+    ],
+)
+def test_a_planted_value_is_found_in_its_place(sound, copy, file, asset, hour, value, rule):
+    by_scenario = "intraday" in file
+
+    def plant(table):
+        table.loc[hour * 4 + 2 if by_scenario else hour, asset] = value
+        return table
+
+    edit(copy / file, plant)
+    scenario = "2" if by_scenario and rule != "edge_level" else None
+    assert (rule, asset, TIME[hour], scenario) in places(sound[0], copy)
+
+
+@pytest.mark.parametrize(
+    ("file", "change", "rule"),
+    [
+        ("commitment.parquet", lambda t: t.drop(columns="lignite_0"), "files"),
+        ("flow_intraday.parquet", lambda t: t.assign(**{"DE>NO": 0.0}), "files"),
+        ("output_intraday.parquet", lambda t: t.drop(index=9), "files"),
+        ("prices_day_ahead.csv", lambda t: pd.concat([t, t.tail(1)]), "files"),
+        ("pump_day_ahead.parquet", lambda t: t.drop(columns="time"), "files"),
+        ("slices.csv", lambda t: t.head(1), "files"),
+        ("units.csv", lambda t: t.tail(-1), "files"),
+        ("units.csv", lambda t: t.assign(objective=t["objective"] + 1), "objective"),
+        ("summary.json", lambda s: s | {"hours": 15}, "summary"),
+        ("summary.json", lambda s: s | {"settings": None}, "summary"),
+        ("summary.json", lambda s: s | {"expected_cost": s["expected_cost"] - 1}, "expected_cost"),
+        ("summary.json", lambda s: s | {"expected_cost": np.nan}, "expected_cost"),
+        ("summary.json", lambda s: s | {"unserved_energy": 0}, "unserved_energy"),
+        ("summary.json", lambda s: s | {"lower_bound": s["expected_cost"] + 1}, "lower_bound"),
+        ("summary.json", lambda s: s | {"lost_opportunity_cost": 0}, "lost_opportunity_cost"),
+    ],
+)
+def test_a_misshapen_or_misstated_result_is_found(sound, copy, file, change, rule):
+    edit(copy / file, change)
+    assert {place[0] for place in places(sound[0], copy)} == {rule}
+
+
+def test_missing_and_damaged_files_are_findings(sound, copy):
+    (copy / "level_day_ahead.parquet").unlink()
+    (copy / "commitment.parquet").write_bytes(b"PAR1 cut short")
+    assert {place[1] for place in places(sound[0], copy)} == {"level_day_ahead", "commitment"}
+
+
+# The slices meet between hours 1 and 2. The unit makes 50 MW when on, unless `output` says more.
+@pytest.mark.parametrize(
+    ("unit", "tables", "output", "broken"),
+    [
+        ({"min_up": 3}, {}, [0, 50, 50, 0], [("min_up", 3)]),
+        ({"min_up": 2}, {}, [0, 50, 50, 0], []),
+        ({"min_up": 9}, {}, [50, 0, 0, 50], []),  # a free first hour, and a run cut by the end
+        ({"min_up": 4, "initial_hours": 2}, {}, [50, 0, 0, 0], [("min_up", 1)]),
+        ({"min_down": 3}, {}, [50, 0, 0, 50], [("min_down", 3)]),
+        ({"min_down": 3, "initial_hours": -2}, {}, [50, 50, 50, 50], [("min_down", 0)]),
+        ({"ramp_up": 10}, {}, [50, 60, 71, 50], [("ramp_up", 2)]),
+        ({"ramp_down": 10}, {}, [90, 80, 69, 0], [("ramp_down", 2)]),
+        ({"ramp_up": 5, "initial_hours": 1, "initial_output": 40}, {}, [50] * 4, [("ramp_up", 0)]),
+        ({"startup_limit": 55}, {}, [90, 0, 60, 90], [("startup_limit", 2)]),
+        ({"shutdown_limit": 55}, {}, [50, 60, 0, 90], [("shutdown_limit", 2)]),
+        (
+            {"shutdown_limit": 55, "initial_hours": 1, "initial_output": 60},
+            {},
+            [0, 0, 0, 0],
+            [("shutdown_limit", 0)],
+        ),
+        ({}, {"must_run": [0, 0, 45, 0]}, [50, 50, 0, 0], [("must_run", 2)]),
+        ({}, {"must_run": [0, 0, 60, 0]}, [50, 50, 50, 0], [("output", 2)]),
+        ({}, {"availability": [1, 0, 1, 1]}, [50] * 4, [("availability", 1), ("output", 1)]),
+    ],
+)
+def test_the_rules_of_a_unit_hold_across_slice_edges(tmp_path, unit, tables, output, broken):
+    frames = {name: pd.DataFrame({"u0": values}, TIME[:4]) for name, values in tables.items()}
+    case = tiny_case([{"p_max": 100, "p_min": 40, "marginal_cost": 9, **unit}], [50] * 4, **frames)
+    write_plain_result(tmp_path, case, [np.greater(output, 0)], slice_hours=2)
+    edit(tmp_path / "output_day_ahead.parquet", lambda table: table.assign(u0=output))
+    found = [f for f in audit(case, Result(tmp_path)) if f.asset == "u0" and f.time]
+    assert [(f.rule, TIME.get_loc(f.time)) for f in found] == broken
+
+
+def test_the_step_records_its_verdict(sound, copy, tmp_path):
+    write_case(sound[0], tmp_path / "case")
+    command = ["audit", str(tmp_path / "case"), str(copy), str(tmp_path / "audit.json")]
+    assert CliRunner().invoke(app, command).exit_code == 0
+    edit(copy / "prices_day_ahead.csv", lambda table: table.assign(NO=4000))
+    assert CliRunner().invoke(app, command).exit_code == 1
+    record = json.loads((tmp_path / "audit.json").read_text())
+    assert not record["passed"]
+    assert {"rule": "price", "checked": 176, "violations": 16, "largest": 1000} in record["checks"]
+
+
+def test_the_audit_imports_nothing_of_the_solvers():
+    imported = {
+        node.module
+        for path in Path(intrada.audit.__file__).parent.glob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("intrada")
+    }
+    outside = {module for module in imported if not module.startswith("intrada.audit")}
+    assert outside == {"intrada.case.model", "intrada.errors", "intrada.result.read"}
