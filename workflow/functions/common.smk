@@ -41,9 +41,8 @@ owner = studies.owner
 
 def section(name, *keys):
     """A `params` function: one section of a study's settings as JSON, or only these keys of it."""
-    return lambda wildcards: getattr(settings(wildcards.study), name).model_dump_json(
-        include=set(keys) or None
-    )
+    wanted = set(keys) or None
+    return lambda w: getattr(settings(w.study), name).model_dump_json(include=wanted)
 
 
 def needs(job):
