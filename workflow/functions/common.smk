@@ -18,11 +18,6 @@ ENVIRONMENT = (
 RUNS = ("stochastic", "deterministic")
 NEEDS = read_config(WORKFLOW / "resources.yaml")
 
-# Rules run the interpreter that runs Snakemake, whatever is on the PATH.
-shell.prefix(
-    f'set -euo pipefail; intrada() ( exec {shlex.quote(sys.executable)} -P -m intrada "$@" ); '
-)
-
 with explained():
     # Snakemake's own reading of a config file would turn the zone NO into false.
     overrides = [read_layer(path) for path in workflow.config_settings.configfiles]
@@ -37,6 +32,14 @@ with explained():
 settings = studies.settings
 variants = studies.variants
 owner = studies.owner
+
+# Rules run the interpreter that runs Snakemake, whatever is on the PATH. The mirror is no param of
+# any rule, because where a file came from is no reason to fetch it again.
+PYTHON = shlex.quote(sys.executable)
+MIRROR_WORD = shlex.quote(settings(STUDY).mirror or "")
+shell.prefix(
+    'set -euo pipefail; mirror={MIRROR_WORD}; intrada() ( exec {PYTHON} -P -m intrada "$@" ); '
+)
 
 
 def section(name, *keys):
