@@ -1,2 +1,3 @@
 # Memory (MB) and time (minutes) of a job's first attempt. Each retry doubles both.
 default: {mem_mb: 2000, runtime: 15}
+case: {mem_mb: 3000, runtime: 15}

@@ -25,5 +25,8 @@ def case_changes(wildcards):
 
 @functools.cache
 def sweep_members(study):
-    members = sweep.variants(settings(study).whatif)
-    return {f"{study}/variants/{label}": member for label, member in members.items()}
+    return sweep.members(study, settings(study).whatif)
+
+
+def timezone_option(wildcards):
+    return f"--timezone={settings(wildcards.study).timezone or ''}"

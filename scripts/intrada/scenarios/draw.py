@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from intrada.scenarios.reduce import cluster_sizes, features, match_moments, representatives
 from intrada.scenarios.simulate import Zone, simulate
@@ -21,21 +22,24 @@ class Scenarios(NamedTuple):
     probability: Floats
 
 
-def draw_scenarios(zones: dict[str, Zone], hours: int, settings: ScenarioSettings) -> Scenarios:
+def draw_scenarios(
+    zones: dict[str, Zone], hours: int, settings: ScenarioSettings, origin: int = 0
+) -> Scenarios:
     """The first week's clusters set the probabilities; later weeks are clustered to fit them.
 
     Paths are chosen before a what-if's factors apply, so a sweep's members share their weather.
+    `origin` numbers the first hour, so that other periods get other weather.
     """
     count = max(settings.paths, PATHS_PER_SCENARIO * settings.count)
-    rng = np.random.default_rng([settings.seed, CHOICE])
+    rng = np.random.default_rng([settings.seed, CHOICE, origin])
     error = np.empty((len(zones), settings.count, hours))
     carried = error[:, :, :0]
-    for week, start in enumerate(range(0, hours, WEEK)):
+    for start in range(0, hours, WEEK):
         span = slice(start, min(start + WEEK + FADE, hours))
-        seed = (settings.seed, PLANNING, week)
+        seed = (settings.seed, PLANNING, origin + start)
         paths = simulate(zones, span, count, seed, settings.zone_correlation)
         points = features(paths.unscaled)
-        if week == 0:
+        if start == 0:
             sizes = cluster_sizes(points, settings.count)
         chosen = paths.error[:, representatives(points, sizes, rng)]
         _fade_in(chosen, carried)
@@ -47,11 +51,15 @@ def draw_scenarios(zones: dict[str, Zone], hours: int, settings: ScenarioSetting
 
 
 def fresh_paths(
-    zones: dict[str, Zone], hours: int, count: int, settings: ScenarioSettings
+    zones: dict[str, Zone], hours: int, count: int, settings: ScenarioSettings, origin: int = 0
 ) -> Floats:
     """Equally likely paths, (zone, path, hour), that share no random number with the scenarios."""
-    seed = (settings.seed, FRESH, 0)
+    seed = (settings.seed, FRESH, origin)
     return simulate(zones, slice(0, hours), count, seed, settings.zone_correlation).error
+
+
+def origin_of(time: pd.DatetimeIndex) -> int:
+    return 24 * time[0].toordinal() + time[0].hour
 
 
 def _fade_in(new: Floats, old: Floats) -> None:

@@ -129,6 +129,6 @@ class WhatIfSettings(Section):
         {}, description="first days by name; every member of the sweep runs in each period"
     )
     period_hours: int = Field(168, ge=1, description="length of each period")
-    replay_paths: int = Field(
-        0, ge=0, le=10_000, description="fresh error paths to replay commitments on; 0: no replay"
+    replay_paths: int | None = Field(
+        None, ge=2, le=10_000, description="fresh error paths to replay plans on; unset: no replay"
     )

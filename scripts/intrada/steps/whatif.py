@@ -6,10 +6,13 @@ from typing import Annotated
 import pandas as pd
 import typer
 
+from intrada.errors import InputError
+from intrada.settings.market import MarketSettings
 from intrada.settings.scenarios import ScenarioSettings
 from intrada.settings.whatif import WhatIfSettings
 from intrada.tables.read import find_table, read_table
 from intrada.tables.write import write_csv
+from intrada.whatif import sweep
 
 app = typer.Typer()
 Json = Annotated[str, typer.Option(help="this section of the settings, as JSON")]
@@ -33,3 +36,64 @@ def case(
         tables.insert(0, read_table(path, text=list(prepared.quality.columns), numbers=[]))
     write_csv(pd.concat(tables, ignore_index=True), out / "data_quality.csv")
     write_case(prepared.case, out)
+
+
+@app.command()
+def compare(study: Path, whatif: Json = "{}") -> None:
+    """Write the tables sweep and added_assets from the stochastic runs of a study's members."""
+    from intrada.whatif.compare import Member, compare
+    from intrada.whatif.earnings import earnings
+
+    settings = WhatIfSettings.model_validate_json(whatif)
+    found = sweep.members(str(study), settings)
+    members = [Member(folder, member.period, member.values) for folder, member in found.items()]
+    added = [*settings.add_units, *settings.add_batteries, *settings.add_flexible_loads]
+    write_csv(compare(members), study / "tables" / "sweep.csv")
+    write_csv(earnings(members, added), study / "tables" / "added_assets.csv")
+
+
+@app.command()
+def replay(
+    base: Path,
+    case: Path,
+    plan: Path,
+    out: Path,
+    paths: int,
+    whatif: Json = "{}",
+    scenarios: Json = "{}",
+    market: Json = "{}",
+    timezone: str = "",
+) -> None:
+    """Replay a result's day-ahead plan against fresh error paths."""
+    from intrada.case.read import read_case
+    from intrada.result.read import Result
+    from intrada.scenarios.draw import fresh_paths, origin_of
+    from intrada.whatif.apply import draws_errors, error_sources, read_base
+    from intrada.whatif.replay import replay
+
+    changes = WhatIfSettings.model_validate_json(whatif)
+    drawing = ScenarioSettings.model_validate_json(scenarios)
+    original, changed = read_base(base, timezone or None), read_case(case)
+    sweep.check_replay(len(changed.time))
+    if not draws_errors(original) or not changed.intraday_zones:
+        raise InputError(
+            "whatif.replay_paths: needs an intraday zone whose errors the workflow draws. "
+            f"Name one, and give {base} a table forecasts and none of forecast_errors."
+        )
+    sources, time = error_sources(original, changes, drawing)[0], changed.time
+    fresh = fresh_paths(sources, len(time), paths, drawing, origin_of(time))
+    write_csv(replay(changed, Result(plan), fresh, MarketSettings.model_validate_json(market)), out)
+
+
+@app.command()
+def worth(study: Path, whatif: Json = "{}") -> None:
+    """Write the table replay from the replays of a study's members."""
+    from intrada.whatif.compare import Member
+    from intrada.whatif.worth import worth
+
+    found = sweep.members(str(study), WhatIfSettings.model_validate_json(whatif))
+    plans = [
+        (Member(folder, found[folder].period, found[folder].values), run)
+        for folder, run in sweep.replay_plans(found)
+    ]
+    write_csv(worth(plans), study / "tables" / "replay.csv")

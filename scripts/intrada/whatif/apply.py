@@ -10,7 +10,7 @@ from intrada.case.build import case_frames, make_case
 from intrada.case.model import Case
 from intrada.case.read import read_case, read_conventions
 from intrada.errors import InputError
-from intrada.scenarios.draw import draw_scenarios
+from intrada.scenarios.draw import draw_scenarios, origin_of
 from intrada.scenarios.model import RENEWABLES
 from intrada.scenarios.simulate import Zone
 from intrada.scenarios.weather import Weather, own_models, read_weather, zone_sources
@@ -116,7 +116,7 @@ def _changed(base: Base, whatif: WhatIfSettings) -> Case:
 def _with_errors(case: Case, sources: dict[str, Zone], settings: ScenarioSettings) -> Case:
     if not sources:
         return case.deterministic()
-    drawn = draw_scenarios(sources, len(case.time), settings)
+    drawn = draw_scenarios(sources, len(case.time), settings, origin_of(case.time))
     width = len(str(settings.count))
     names = pd.Index([f"s{n + 1:0{width}}" for n in range(settings.count)], name="scenario")
     rows = pd.MultiIndex.from_product([case.time, names], names=["time", "scenario"])

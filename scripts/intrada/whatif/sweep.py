@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Key = tuple[str, ...]
 MAX_VARIANTS = 2000
+MAX_REPLAY_HOURS = 744
 
 
 class Variant(NamedTuple):
@@ -50,11 +51,11 @@ def variants(whatif: WhatIfSettings) -> dict[str, Variant]:
 
 def derive(study: "StudySettings", label: str) -> "StudySettings":
     """The settings of one member of a study's sweep."""
-    members = variants(study.whatif)
-    if label not in members:
-        known = ", ".join(members) or "none, as it sweeps nothing"
+    found = variants(study.whatif)
+    if label not in found:
+        known = ", ".join(found) or "none, as it sweeps nothing"
         raise InputError(f"whatif: the study has no variant {label!r}; its variants are {known}")
-    whatif, period = members[label].whatif, members[label].period
+    whatif, period = found[label].whatif, found[label].period
     risk = {"alpha": whatif.alpha, "beta": whatif.beta}
     for_all = {name: value for name, value in risk.items() if isinstance(value, float)}
     changes = {"whatif": whatif, "market": study.market.model_copy(update=for_all)}
@@ -76,6 +77,30 @@ def _period_inputs(study: "StudySettings", period: str) -> InputSettings:
     except ValidationError as error:
         causes = (problem["msg"].removeprefix("Value error, ") for problem in error.errors())
         raise InputError(*(f"whatif.periods.{period}: {cause}" for cause in causes)) from None
+
+
+def members(study: str, whatif: WhatIfSettings) -> dict[str, Variant]:
+    """The studies that do a what-if's runs, by name or by folder: its variants, or else itself."""
+    found = {f"{study}/variants/{label}": member for label, member in variants(whatif).items()}
+    return found or {study: Variant(whatif, None, {}, None)}
+
+
+def replay_plans(members: dict[str, Variant]) -> list[tuple[str, str]]:
+    """(member, run). Members that differ only in scenarios share one deterministic plan."""
+    deterministic: dict[tuple[str | None, ...], str] = {}
+    for name, member in members.items():
+        others = (value for key, value in member.values.items() if key != "scenario_count")
+        deterministic.setdefault((member.period, *others), name)
+    plans = [(name, "deterministic") for name in deterministic.values()]
+    return plans + [(name, "stochastic") for name in members]
+
+
+def check_replay(hours: int) -> None:
+    if hours > MAX_REPLAY_HOURS:
+        raise InputError(
+            f"whatif.replay_paths: a replay covers at most {MAX_REPLAY_HOURS} hours at a time. "
+            "Set inputs.hours, or name some weeks under whatif.periods."
+        )
 
 
 def swept_keys(whatif: WhatIfSettings) -> list[str]:

@@ -1,0 +1,25 @@
+"""Targets and inputs of the rules in rules/whatif.smk."""
+
+from intrada.whatif import sweep
+
+
+def whatif_targets(study):
+    whatif = settings(study).whatif
+    adds = whatif.add_units or whatif.add_batteries or whatif.add_flexible_loads
+    tables = ["sweep", "added_assets"] if adds or study not in sweep_members(study) else []
+    tables += ["replay"] if whatif.replay_paths else []
+    return [f"results/{study}/tables/{name}.csv" for name in tables]
+
+
+def member_audits(wildcards):
+    """Nothing is compared that has not passed its audit."""
+    return [f"results/{name}/stochastic/audit.json" for name in sweep_members(wildcards.study)]
+
+
+def member_replays(wildcards):
+    plans = sweep.replay_plans(sweep_members(wildcards.study))
+    first = settings(plans[0][0])
+    if first.case is None:
+        with explained():
+            sweep.check_replay(first.inputs.hours or 8760)
+    return [f"results/{name}/replay/{run}.csv" for name, run in plans]
