@@ -211,7 +211,10 @@ def _search(
     for t in range(min(rule.opening_head, opening_end)):
         opening += _capped(rule.opening_limit + t * rule.ramp_up, low[t], high[t], gain[t])
 
-    run, run_start = np.inf, 0  # the best long run that can stop now; -1 starts the opening run
+    run, run_start = (
+        np.inf,
+        np.int64(0),
+    )  # the best long run that can stop now; -1 starts the opening run
     earliest = 0  # no run that began before this hour can still be under way
     pause_from = 0  # nor any pause
     top = hot_at = warm_at = np.uint64(0)  # the stack's height, and its best hot and warm stop
@@ -230,7 +233,7 @@ def _search(
             if earliest == 0 and rule.opening_stop <= t <= opening_end and t > 0:
                 if t == opening_long and opening <= run:
                     run, run_start = opening, -1
-                cost = _short_run(rule, low, high, gain, 0, t, rule.opening_limit)
+                cost = _short_run(rule, low, high, gain, np.int64(0), t, rule.opening_limit)
                 if work[BEFORE, now] + cost <= best:
                     best, best_start = work[BEFORE, now] + cost, -1
             if t == rule.idle_until:
@@ -284,7 +287,7 @@ def _search(
         if reach > 0 or t == opening_end:
             later = _earliest_start(rule, low, high, t, earliest)
             if (later > earliest and run_start < later) or (t == opening_end and run_start < 0):
-                run, run_start = _cheapest_start(work, later, t - long + 1, np.inf, 0)
+                run, run_start = _cheapest_start(work, later, t - long + 1, np.inf, later)
             earliest = later
 
     run, run_start = _cheapest_start(work, max(hours - long, earliest), hours, run, run_start)

@@ -1,0 +1,44 @@
+"""A storage as a risk-averse price-taker in one slice: the LP of equation (12), solved in parts.
+
+Its day-ahead position is bound by its power limits alone. So each scenario's operation is the
+cheapest at that scenario's prices whatever is sold ahead, and only the hedging LP joins them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from intrada.errors import SolverError
+from intrada.storage.programme import Storage, operate
+from intrada.system import Floats
+from intrada.thermal.hedge import Hedge
+from intrada.thermal.problem import Prices
+
+
+class StorageSchedule(NamedTuple):
+    day_ahead_turbine: Floats  # (hour,)
+    day_ahead_pump: Floats
+    turbine: Floats  # (scenario, hour)
+    pump: Floats
+    spill: Floats
+    level: Floats
+    objective: float
+    bound: float
+
+
+def schedule_storage(
+    storage: Storage, prices: Prices, alpha: float, beta: float
+) -> StorageSchedule:
+    operations = [operate(storage, price) for price in prices.intraday]
+    losses, turbine, pump, spill, level = map(np.array, zip(*operations, strict=True))
+    if not np.isfinite(losses).all():
+        raise SolverError("a storage cannot reach its final level")
+    least = np.full(len(prices.day_ahead), -storage.pump_max, np.float64)
+    most = np.full(len(prices.day_ahead), storage.turbine_max, np.float64)
+    hedge = Hedge(prices, alpha, beta)
+    objective, sale, weights = hedge.best_sale(losses, least, most)
+    bound = (1 + beta) * (weights @ losses + hedge.sale_cost(weights, least, most).sum())
+    ahead = np.maximum(sale, 0.0), np.maximum(-sale, 0.0)
+    if len(operations) == 1 and not hedge.spread.any():
+        ahead = turbine[0], pump[0]  # there is no second market
+    return StorageSchedule(*ahead, turbine, pump, spill, level, objective, min(bound, objective))

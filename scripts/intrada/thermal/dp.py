@@ -1,0 +1,54 @@
+"""The default unit solver: dynamic programmes, within its tolerance by a bound that it proves."""
+
+import numpy as np
+
+from intrada.errors import SolverError
+from intrada.system import Floats
+from intrada.thermal.hedge import Hedge
+from intrada.thermal.problem import Prices, Schedule, Tolerance, Unit
+from intrada.thermal.rules import Rule, path_rules
+from intrada.thermal.search import Answer, Search, start_intraday
+from intrada.thermal.weighted import Limits, allowance
+
+MAX_ITERATIONS = 3000  # commitments tried before the closed MIP takes over
+
+
+def solve_dp(unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule:
+    limits = Limits(unit.low, unit.high, unit.forced)
+    rule = path_rules(unit)[0]
+    found = optimise(rule, limits, unit.marginal_cost, prices, tolerance, MAX_ITERATIONS)
+    if found.bound == np.inf:
+        raise SolverError(
+            "no schedule meets the unit's must-run, availability, minimum times, ramps "
+            "and initial state"
+        )
+    if found.bound < found.objective - allowance(tolerance, found.objective):
+        from intrada.thermal.closed import solve_closed
+
+        return solve_closed(unit, prices, tolerance)
+    commitment = np.empty(found.output.shape, np.int8)
+    commitment[:] = found.commitment
+    sale = found.day_ahead
+    if len(commitment) == 1 and np.array_equal(prices.intraday[0], prices.day_ahead):
+        sale = found.output[0]  # without a second market, what is made is sold day-ahead
+    objective, bound = float(found.objective), float(found.bound)
+    return Schedule(commitment, sale, found.output, objective, bound, "dp", found.iterations, True)
+
+
+def optimise(
+    rule: Rule,
+    limits: Limits,
+    marginal_cost: Floats,
+    prices: Prices,
+    tolerance: Tolerance,
+    max_iterations: int,
+) -> Answer:
+    """The best schedule found and a bound, whether or not they meet."""
+    # Fresh arrays, since each memory layout would be compiled anew.
+    low, high, forced = limits
+    limits = Limits(np.array(low, float), np.array(high, float), np.array(forced, np.int8))
+    margin = np.subtract(marginal_cost, prices.intraday, order="C", dtype=np.float64)
+    hedge = Hedge(prices, rule["alpha"], rule["beta"])
+    if rule["intraday_start"]:
+        return start_intraday(rule, limits, margin, hedge)
+    return Search(rule, limits, margin, hedge, tolerance).run(max_iterations)

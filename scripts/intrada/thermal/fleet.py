@@ -1,0 +1,33 @@
+"""What every unit of a fleet could earn at given prices, with a proven bound."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from intrada.system import Fleet, Floats
+from intrada.thermal.dp import optimise
+from intrada.thermal.problem import Prices, Tolerance
+from intrada.thermal.rules import path_rules
+from intrada.thermal.weighted import Limits
+
+MAX_ITERATIONS = 100  # per unit; a unit that needs more keeps the gap that it has
+
+
+def fleet_optima(
+    fleet: Fleet, prices: Sequence[Prices], tolerance: Tolerance, threads: int = 1
+) -> tuple[Floats, Floats]:
+    """Per unit, the best objective (12) found and a lower bound. `prices` are by zone."""
+    rules = path_rules(fleet)
+    objective, bound = np.empty((2, len(rules)))
+
+    def solve_share(first: int) -> None:
+        for u in range(first, len(rules), threads):
+            limits = Limits(fleet.low[u], fleet.high[u], fleet.forced[u])
+            cost, own_prices = fleet.marginal_cost[u], prices[fleet.zone[u]]
+            found = optimise(rules[u], limits, cost, own_prices, tolerance, MAX_ITERATIONS)
+            objective[u], bound[u] = found.objective, found.bound
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(solve_share, range(threads)))
+    return objective, bound

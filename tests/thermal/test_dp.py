@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+from support.units import fleet_of, is_feasible, random_prices, random_unit, start_costs
+
+from intrada.errors import SolverError
+from intrada.system import FORCED_ON
+from intrada.thermal import dp
+from intrada.thermal.closed import solve_closed
+from intrada.thermal.dp import solve_dp
+from intrada.thermal.evaluate import risk_objective
+from intrada.thermal.fleet import fleet_optima
+from intrada.thermal.problem import Tolerance, day_ahead_only
+
+TIGHT = Tolerance(1e-4, 1e-9)
+
+
+def losses_of(unit, prices, schedule):
+    on, sale, output = schedule[:3]
+    hourly = unit.no_load_cost * on + unit.marginal_cost * output
+    hourly -= prices.day_ahead * sale + prices.intraday * (output - sale)
+    return hourly.sum(axis=1) + [start_costs(unit, row).sum() for row in on]
+
+
+def cvar(losses, probability, alpha):
+    return min(v + probability @ np.maximum(losses - v, 0) / (1 - alpha) for v in losses)
+
+
+def assert_valid(unit, prices, schedule):
+    on, sale, output = schedule[:3]
+    assert all(is_feasible(unit, *rows) for rows in zip(on, output, strict=True))
+    if unit.intraday_start:
+        assert np.all((sale >= 0) & (sale <= unit.high))
+    else:
+        assert np.all((on == on[0]) & (sale >= unit.low * on[0]) & (sale <= unit.high * on[0]))
+    losses, probability = losses_of(unit, prices, schedule), prices.probability
+    objective = probability @ losses + unit.beta * cvar(losses, probability, unit.alpha)
+    assert schedule.objective == pytest.approx(objective, abs=1e-5)
+
+
+@pytest.mark.parametrize("beta", [0.0, 0.5, 1.0, 3.0])
+@pytest.mark.parametrize("intraday_start", [False, True])
+def test_dp_equals_closed(beta, intraday_start):
+    rng = np.random.default_rng([int(10 * beta), intraday_start])
+    for number in range(4 if intraday_start else 12):
+        hours = int(rng.choice([1, 12, 24, 24, 36]))
+        unit = random_unit(rng, hours, number % 4 > 0, beta=beta, intraday_start=intraday_start)
+        prices = random_prices(rng, hours, int(rng.integers(2, 7)))
+        found, closed = solve_dp(unit, prices, TIGHT), solve_closed(unit, prices, TIGHT)
+        assert found.solver == "dp"
+        assert_valid(unit, prices, found)
+        assert found.objective == pytest.approx(closed.objective, abs=0.01)
+        assert found.objective - 0.01 <= found.bound <= found.objective
+
+
+def test_a_loose_tolerance_still_brackets_the_optimum():
+    rng = np.random.default_rng(2)
+    gaps = []
+    for _ in range(150):
+        unit, prices = random_unit(rng, 48), random_prices(rng, 48, 8)
+        found, best = solve_dp(unit, prices, Tolerance(50, 0.03)), solve_dp(unit, prices, TIGHT)
+        assert_valid(unit, prices, found)
+        assert found.bound - 1e-3 <= best.objective <= found.objective + 1e-3
+        gaps.append((found.objective - found.bound) / max(50, 0.03 * abs(found.objective)))
+    assert 0.1 < max(gaps) <= 1
+
+
+@pytest.mark.parametrize("intraday_start", [False, True])
+def test_a_higher_beta_never_raises_cvar_or_the_expected_margin(intraday_start):
+    rng = np.random.default_rng(3)
+    changed = 0
+    for _ in range(40):
+        unit, prices = random_unit(rng, intraday_start=intraday_start), random_prices(rng)
+        schedules = [solve_dp(unit._replace(beta=b), prices, TIGHT) for b in (0, 0.2, 0.5, 1, 3)]
+        losses = [losses_of(unit, prices, schedule) for schedule in schedules]
+        risk = np.diff([cvar(loss, prices.probability, unit.alpha) for loss in losses])
+        margin = np.diff([-prices.probability @ loss for loss in losses])
+        assert risk.max() <= 0.01 and margin.max() <= 0.01
+        changed += risk.sum() < -1
+    assert changed > 20
+
+
+def test_without_an_intraday_market_the_output_is_sold_day_ahead():
+    rng = np.random.default_rng(4)
+    for _ in range(8):
+        unit, prices = random_unit(rng, 48), day_ahead_only(random_prices(rng, 48).day_ahead)
+        found = solve_dp(unit, prices, TIGHT)
+        assert np.array_equal(found.day_ahead, found.output[0])
+        assert found.objective == pytest.approx(solve_closed(unit, prices, TIGHT).objective)
+
+
+def test_an_unproven_answer_is_handed_to_the_closed_mip(monkeypatch):
+    rng = np.random.default_rng(5)
+    cases = ((random_unit(rng, beta=3.0), random_prices(rng)) for _ in range(500))
+    unit, prices = next(case for case in cases if solve_dp(*case, TIGHT).iterations > 8)
+    best = solve_dp(unit, prices, TIGHT)
+    monkeypatch.setattr(dp, "MAX_ITERATIONS", 1)
+    found = solve_dp(unit, prices, TIGHT)
+    assert found.solver == "closed"
+    assert found.objective == pytest.approx(best.objective, abs=0.01)
+
+
+@pytest.mark.parametrize("intraday_start", [False, True])
+def test_an_impossible_unit_is_an_error(intraday_start):
+    rng = np.random.default_rng(6)
+    unit = random_unit(rng, intraday_start=intraday_start)._replace(
+        initial_hours=-1, min_down=3, forced=np.full(24, FORCED_ON, np.int8)
+    )
+    with pytest.raises(SolverError, match="no schedule"):
+        solve_dp(unit, random_prices(rng), TIGHT)
+
+
+def test_the_fleet_is_bracketed_alike_on_one_thread_and_two():
+    rng = np.random.default_rng(7)
+    units = [random_unit(rng, intraday_start=number % 6 == 0) for number in range(60)]
+    fleet = fleet_of(units)._replace(zone=np.arange(60) % 2)
+    prices = [random_prices(rng), day_ahead_only(random_prices(rng).day_ahead)]
+    objective, bound = fleet_optima(fleet, prices, Tolerance(), 1)
+    best = [solve_dp(unit, prices[u % 2], TIGHT).objective for u, unit in enumerate(units)]
+    assert np.all((bound - 1e-3 <= best) & (best <= objective + 1e-3))
+    assert objective == pytest.approx(best, rel=1e-3, abs=10)
+    assert np.array_equal((objective, bound), fleet_optima(fleet, prices, Tolerance(), 2))
+
+
+def test_cvar_splits_the_scenario_on_the_quantile():
+    losses, probability = np.array([10.0, 40.0, 20.0]), np.array([0.6, 0.1, 0.3])
+    assert risk_objective(losses, probability, 0.8, 2.0) == pytest.approx(16 + 2 * 30)
