@@ -39,7 +39,8 @@ def read(tmp_path):
         (
             "generation",
             "MTU (CET/CEST),Area,Production Type,Generation (MW)\n"
-            f"{NEW},Germany (DE),Solar,1\n{NEW},Germany (DE),Fossil Gas,2\n{NEW},France (FR),Solar,9\n",
+            f"{NEW},Germany (DE),Solar,1\n{NEW},Germany (DE),Fossil Gas,2\n"
+            f"{NEW},France (FR),Solar,9\n",
             {"solar": 1, "gas": 2},
         ),
         (
@@ -60,7 +61,8 @@ def read(tmp_path):
         ),
         (
             "prices",
-            "Datum von;Deutschland/Luxemburg [€/MWh];DE/AT/LU [€/MWh]\n02.01.2022 01:00;-;1.030,5\n",
+            "Datum von;Deutschland/Luxemburg [€/MWh];DE/AT/LU [€/MWh]\n"
+            "02.01.2022 01:00;-;1.030,5\n",
             {"DE": 1030.5},
         ),
         (
@@ -78,7 +80,7 @@ def test_layouts(read, series, text, expected):
 
 
 def test_entsoe_capacity(read):
-    text = "Production Type,2023 [MW],2024 [MW]\nNuclear,4056,n/e\nSolar,5,6\nTotal Grand capacity,9,9\n"
+    text = "Production Type,2023 [MW],2024 [MW]\nNuclear,4056,n/e\nSolar,5,6\nTotal,9,9\n"
     assert read(text, "capacity").loc[2024].dropna().to_dict() == {"solar": 6}
 
 

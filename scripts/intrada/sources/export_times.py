@@ -71,6 +71,7 @@ def _smard_starts(table: Table) -> tuple[str, pd.Series, str | None]:
     cells = table.text(column)
     if clock := next((header for header in SMARD_CLOCKS if header in table.columns), None):
         cells = cells.str.replace(r"[T ]00:00(:00)?$", "", regex=True) + " " + table.text(clock)
+        table.cells[column] = cells  # so that a message quotes both parts
     return column, cells, MARKET_TIME
 
 

@@ -105,7 +105,7 @@ def _keep_coupled_auction(table: Table, header: str) -> None:
     stated = re.findall(r"([a-z]{3})/mwh", fold(header).replace("currency", ""))
     if foreign := {*stated, *table.text("Currency").str.lower()} - {"eur", "", *MISSING}:
         raise InputError(f"{table.label}: has prices in {min(foreign).upper()}. Export euros.")
-    table.cells = table.cells[~table.text("Sequence").str.contains(r"[2-9]")]
+    table.cells = table.cells[~table.text("Sequence").map(fold).str.fullmatch(r"(sequence)*[2-9]")]
     if not len(table):
         raise InputError(f"{table.label}: lacks the coupled auction. Export sequence 1.")
 

@@ -32,7 +32,7 @@ SERIES: dict[str, tuple[Callable[[Zone], pd.DataFrame], str]] = {
 def retrieve_zone(
     name: str, zones: list[str], year: int, hours: pd.DatetimeIndex, settings: EntsoeSettings
 ) -> Record:
-    """`net_exports` has a column per neighbour, until `assemble` knows which of them are modelled."""
+    """`net_exports` has a column per neighbour, until `assemble` knows which are modelled."""
     zone = Zone(name, year, hours, Platform(settings))
     found = _stand_ins(zone, settings)
     for key, (download, _) in SERIES.items():
@@ -50,6 +50,8 @@ def retrieve_zone(
         **{key: _only_column(zone, found[key]) for key in ("load", "reservoirs", "prices")},
         **_fleet(zone, settings),
     }
+    if len(tables["units"]) and len(tables["capacity"]):
+        zone.note("units", "derived", "the list of large units, fitted to the capacity by type")
     if "exchanges" not in settings.skip:
         tables["net_exports"] = borders.net_exchanges(zone)
     if "transfer_capacity" not in settings.skip:
