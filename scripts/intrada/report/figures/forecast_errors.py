@@ -1,5 +1,7 @@
 """Simulated forecast errors against real ones that the fit has not seen."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,7 +9,7 @@ from matplotlib.figure import Figure
 from intrada.report import style
 from intrada.report.exhibits import figure, table
 
-SAMPLES = {
+SAMPLES: dict[str, dict[str, Any]] = {
     "observed": {"label": "Observed, held out", "color": style.BLACK, "marker": "o"},
     "paths": {"label": "Simulated paths", "color": style.ORANGE, "marker": "s", "linestyle": "--"},
     "scenarios": {"label": "Reduced scenarios", "color": style.BLUE, "marker": "^"},
@@ -51,7 +53,8 @@ def forecast_errors(error_validation: pd.DataFrame) -> tuple[Figure, pd.DataFram
     memory.set(title="Autocorrelation", xlabel="Lag (h)", ylabel="Correlation (–)")
     memory.set_xticks(range(0, 49, 12))
     tails.set(title="Tails", xscale="logit", xlabel="Quantile (%)", ylabel="Error (GW)")
-    tails.set_xticks([0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999], [0.1, 1, 10, 50, 90, 99, 99.9])
+    shares = [0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999]
+    tails.set_xticks(shares, [f"{100 * share:g}" for share in shares])
     tails.minorticks_off()
     cover.axline((50, 50), slope=1, color=style.GREY, linewidth=0.6)
     cover.set(title="Interval coverage", xlabel="Central interval (%)", ylabel="Hours inside (%)")

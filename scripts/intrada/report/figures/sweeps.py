@@ -1,5 +1,7 @@
 """The members of a sweep side by side."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -109,7 +111,10 @@ def risk_aversion(sweep: pd.DataFrame) -> Figure | None:
     for panel, ((title, label), values) in zip(panels, measures.items(), strict=True):
         periods = sweep.assign(value=values).sort_values("whatif.beta", kind="stable")
         for at, (period, line) in enumerate(periods.groupby("period", sort=False)):
-            look = {"marker": style.MARKERS[at % len(style.MARKERS)], "linewidth": 0.7}
+            look: dict[str, Any] = {
+                "marker": style.MARKERS[at % len(style.MARKERS)],
+                "linewidth": 0.7,
+            }
             if period == ALL_PERIODS:
                 look |= {"color": style.BLACK, "linewidth": 1.8}
             panel.plot(line["whatif.beta"], line["value"], label=style.words(str(period)), **look)
