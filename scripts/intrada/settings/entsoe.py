@@ -39,7 +39,7 @@ class EntsoeSettings(Section):
     exports: tuple[Export, ...] = Field((), description="hand exports that replace a download")
     skip: tuple[OptionalSeries, ...] = Field((), description="series that are not requested")
     margin_days: int = Field(
-        28, ge=0, description="days of the year retrieved before and after the study's hours"
+        91, ge=0, description="days of the year retrieved before and after the study's hours"
     )
     replies: str = Field("resources/entsoe", description="folder that keeps the raw replies")
     requests_per_minute: float = Field(

@@ -169,8 +169,17 @@ def test_a_window_refused_as_too_large_is_halved(server, tmp_path, status):
     server.override = lambda _: (
         (status, refusal) if np.ptp(spans(server)[-1]).seconds != 6 * 3600 else None
     )
+    for _ in ("download", "stored"):
+        assert_true_load(french_load(tmp_path))
+        assert len(server.requests) == 7
+
+
+def test_a_refusal_that_halving_cannot_cure_is_not_kept(server, tmp_path):
+    server.override = lambda _: (400, xml.acknowledgement("The request exceeds a limit."))
+    with pytest.raises(RetrievalError, match="even this is too much"):
+        french_load(tmp_path)
+    server.override = lambda _: None
     assert_true_load(french_load(tmp_path))
-    assert len(server.requests) == 7
 
 
 def test_another_refusal_is_reported_and_not_stored(server, tmp_path):

@@ -1,3 +1,5 @@
+from typing import get_args
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from support.entsoe_answers import AREAS, NO_DATA
 from support.entsoe_server import impatient
 
 from intrada.errors import InputError
+from intrada.settings.entsoe import OptionalSeries
 from intrada.sources.entsoe.assemble import assemble
 from intrada.sources.entsoe.retrieve import retrieve_zone
 from intrada.sources.record import read_record, write_record
@@ -170,3 +173,14 @@ def test_exports_replace_their_downloads(server, tmp_path):
     assert not asked & {("A65", "A16"), ("A44", None)}
     with pytest.raises(InputError, match=r"morning: covers 2024-01-31 23:00.* Export that period"):
         retrieve(tmp_path, ["DE"], days("2024-03-01", 1), exports=exports)
+
+
+def test_exports_alone_need_no_token(server, tmp_path, monkeypatch):
+    monkeypatch.delenv("ENTSOE_API_KEY")
+    rows = "".join(f"01.02.2024 {hour:02}:00;{hour}\n" for hour in range(24))
+    (tmp_path / "output.csv").write_text(f"Datum von;Erdgas [MWh]\n{rows}")
+    export = {"file": str(tmp_path / "output.csv"), "zone": "DE", "series": "generation"}
+    skip = get_args(OptionalSeries)
+    record = retrieve(tmp_path, ["DE"], days("2024-02-01", 1), exports=[export], skip=skip)
+    close(record.generation["DE", "gas"], np.arange(24))
+    assert not server.requests

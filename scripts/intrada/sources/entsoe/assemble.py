@@ -66,7 +66,7 @@ def _published_hours(parts: dict[str, Record], study: pd.DatetimeIndex) -> pd.Da
 
 
 def _total(trade: pd.DataFrame) -> pd.Series:
-    """A border counts as 0 before its first figure, since it may be new; later gaps are holes."""
+    """A border may open or close, so it is 0 outside its figures; gaps between them are holes."""
     known = trade.mask(trade.ffill().isna() | trade.bfill().isna(), 0.0)
     total = known.sum(axis=1, skipna=False)
     return total.where(trade.notna().any(axis=1)) if trade.size else total

@@ -20,6 +20,10 @@ log = logging.getLogger(__name__)
 
 HOUR = pd.Timedelta(hours=1)
 LAST_OFFSET = 4800
+WAYS_ROUND = (
+    "Run again to resume, since replies so far are kept; or replace the series through "
+    "entsoe.exports, or leave it out through entsoe.skip"
+)
 # Windows lie on one grid, so that studies of different periods share their replies.
 GRID_ORIGIN = pd.Timestamp("2014-12-31T23:00Z")
 
@@ -118,9 +122,12 @@ class Platform:
     def _pages(self, window: Window) -> list[Curve]:
         page, curves = QUERIES[window.query].page, []
         for offset in range(0, LAST_OFFSET + 1, page or LAST_OFFSET + 1):
-            reply = self._reply(window, offset)
+            body, reply = self._reply(window, offset)
             if reply.too_large:
-                break
+                curves = self._halves(window)
+                if body:  # stored only now, lest a refusal that halving cannot cure be kept
+                    save_reply(self._path(window, offset), body)
+                return curves
             curves += reply.curves
             if page is None or reply.instances < page:
                 return curves
@@ -129,28 +136,29 @@ class Platform:
     def _halves(self, window: Window) -> list[Curve]:
         middle = (window.start + (window.end - window.start) / 2).floor("h")
         if middle == window.start:
-            raise RetrievalError(f"ENTSO-E, {window}: even one hour is refused as too much")
+            raise RetrievalError(f"ENTSO-E, {window}: even this is too much. {WAYS_ROUND}")
         first, second = window.between(window.start, middle), window.between(middle, window.end)
         return self._covering(first) + self._covering(second)
 
-    def _reply(self, window: Window, offset: int) -> Reply:
+    def _path(self, window: Window, offset: int) -> Path:
         name = f"{window.start:%Y%m%d%H}-{window.end:%Y%m%d%H}-{offset}.gz"
-        path = self._folder / window.query / "-".join(window.areas) / name
+        return self._folder / window.query / "-".join(window.areas) / name
+
+    def _reply(self, window: Window, offset: int) -> tuple[bytes | None, Reply]:
+        """The reply, with its bytes if it was downloaded just now."""
+        path = self._path(window, offset)
         if reply := load_reply(path, window.end):
-            return reply
+            return None, reply
         query = QUERIES[window.query]
         paging = {"offset": offset} if query.page else {}
         try:
             query.send(self._client, *window.areas, window.start, window.end, **paging)
         except RetrievalError as error:
-            raise RetrievalError(
-                f"ENTSO-E, {window}: {error}. Run again to resume, since replies so far are kept; "
-                "or replace the series through entsoe.exports, or leave it out through entsoe.skip"
-            ) from None
-        reply = self._connection.reply
-        if reply.reason is None or reply.no_data or reply.too_large:
-            save_reply(path, self._connection.body)
-        else:
+            raise RetrievalError(f"ENTSO-E, {window}: {error}. {WAYS_ROUND}") from None
+        body, reply = self._connection.body, self._connection.reply
+        if reply.reason is None or reply.no_data:
+            save_reply(path, body)
+        elif not reply.too_large:
             log.warning("%s is refused: %s", window, reply.reason)
             self.refusals[window.query, window.areas] = reply.reason
-        return reply
+        return body, reply
