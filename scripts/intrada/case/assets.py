@@ -3,6 +3,7 @@
 import difflib
 import logging
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -39,7 +40,7 @@ def read_units(table: Table) -> pd.DataFrame:
     _check_owners(table, units)
     above = "is above p_max. Lower it, or raise p_max."
     table.refuse((units["p_min"] > units["p_max"]) & (units["p_max"] >= 0), "p_min", above)
-    for before, cost in zip(START_COSTS, START_COSTS[1:], strict=False):
+    for before, cost in pairwise(START_COSTS):
         units[cost] = units[cost].fillna(units[before])
         why = f"is below {before}, but start costs never fall with downtime."
         table.refuse(units[cost] < units[before], cost, why)

@@ -8,12 +8,11 @@ import pandas as pd
 
 from intrada.case import assets, feasible
 from intrada.case.hourly import KEYS, read_hours, read_values, row_order, value_columns
-from intrada.case.limits import Size, check_size
+from intrada.case.limits import check_size
 from intrada.case.model import HOURLY_TABLES, Case
 from intrada.case.zones import read_zones
 from intrada.errors import InputError
 from intrada.tables.conventions import Conventions
-from intrada.tables.names import fold
 from intrada.tables.problems import Problems, suggestion
 from intrada.tables.table import Table
 
@@ -65,8 +64,10 @@ def case_frames(case: Case) -> dict[str, pd.DataFrame]:
 
 def build_case(opener: Opener, problems: Problems) -> Case:
     """Go on past each problem as far as the rest can still be judged, then raise them all."""
-    tables = _open_small_tables(opener, problems)
-    _check_size(tables)
+    tables = _open(opener, [*READERS, "load"], problems)
+    check_size(tables)
+    tables |= _open(opener, ["feed_in", "forecast_errors"], problems)
+    check_size(tables)
     parts: dict[str, Any] = {}
     for name in (name for name in READERS if name in tables):
         with problems.collect():
@@ -85,7 +86,7 @@ def build_case(opener: Opener, problems: Problems) -> Case:
             with problems.collect():
                 parts |= _errors(tables["forecast_errors"], hours, zones, parts["scenarios"])
     for name, (owner, _, _) in BY_ASSET.items():
-        if owner in parts and parts[owner].index.is_unique:
+        if owner in parts:
             with problems.collect():
                 parts[name] = _by_asset(opener(name), name, hours, parts[owner])
     _check_together(tables, parts)
@@ -93,41 +94,17 @@ def build_case(opener: Opener, problems: Problems) -> Case:
     return Case(**parts)
 
 
-def _open_small_tables(opener: Opener, problems: Problems) -> dict[str, Table]:
-    """Every table that does not have a column per asset; an empty one for each that is absent."""
+def _open(opener: Opener, names: list[str], problems: Problems) -> dict[str, Table]:
+    """These tables, with an empty one for each that is absent, and without those that fail."""
     tables = {}
-    for name in (name for name in HEADERS if name not in BY_ASSET):
+    for name in names:
         with problems.collect():
             table = opener(name)
-            if table is None or (name not in NEEDED and not len(table) and name in READERS):
+            if table is None or (name in READERS and name not in NEEDED and not len(table)):
                 table = Table(name, pd.DataFrame(columns=list(HEADERS[name])), problems)
-            table.expect(HEADERS[name] if name != "forecast_errors" else KEYS[:1], HEADERS[name])
+            table.expect(HEADERS[name] if name in READERS else ["time"], HEADERS[name])
             tables[name] = table
     return tables
-
-
-def _check_size(tables: Mapping[str, Table]) -> None:
-    if "load" not in tables:
-        return
-    rows = {name: len(table) for name, table in tables.items()}
-    errors = tables.get("forecast_errors")
-    intraday = {fold(name) for name in errors.columns if name not in KEYS} if errors else set()
-    traded = sum(
-        count
-        for name in ("units", "storages")
-        if name in tables
-        for zone, count in tables[name].text("zone").value_counts().items()
-        if fold(str(zone)) in intraday
-    )
-    size = Size(
-        hours=rows["load"],
-        assets=sum(rows.get(name, 0) for name in ("units", "storages", "lines")),
-        zones=len(tables["load"].columns) - 1,
-        scenarios=rows.get("scenarios") or (errors.text("scenario").nunique() if errors else 1),
-        intraday_assets=traded,
-        intraday_zones=len(intraday),
-    )
-    check_size(size, tables.get("units", tables["load"]).label)
 
 
 def _by_zone(
@@ -145,6 +122,7 @@ def _by_asset(
     table: Table | None, name: str, hours: pd.DatetimeIndex | None, owners: pd.DataFrame
 ) -> pd.DataFrame | None:
     _, kind, default = BY_ASSET[name]
+    owners = owners[~owners.index.duplicated()]
     if table is not None:
         table.expect(["time"], owners.index)
     if table is None or len(table.columns) == 1:

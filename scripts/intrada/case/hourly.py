@@ -37,9 +37,11 @@ def read_hours(load: Table) -> pd.DatetimeIndex | None:
     if _off_the_hour(load, times, first):
         return None
     numbers = np.asarray((times - first) // HOUR)
-    if not _complete(load, numbers, first, int(numbers.max()) + 1, [""]):
+    hours = int(numbers.max()) + 1
+    _complete(load, numbers, first, hours, [""])
+    if hours > 2 * len(load):  # a slip in a date, against which other tables cannot be judged
         return None
-    return pd.date_range(first, periods=len(times), freq="h", name="time", unit="us")
+    return pd.date_range(first, periods=hours, freq="h", name="time", unit="us")
 
 
 def row_order(
@@ -102,7 +104,8 @@ def read_values(table: Table, name: str, columns: list[str], default: Floats | N
         table.refuse(values > most + 1e-9, columns, above)
         np.clip(values, least, most, out=values)
         if default is not None and (blank := np.isnan(values)).any():
-            log.warning("%s: %d cells without a number take the default.", table.label, blank.sum())
+            if not table.problems.found:
+                log.warning("%s: %d blank cells take the default.", table.label, blank.sum())
             np.copyto(values, default, where=blank)
     return values
 

@@ -35,8 +35,8 @@ def check_destination(folder: Path, files: Sequence[str] = RESULT_FILES) -> None
     owned = _owned(folder)
     if foreign := [name for name in files if (folder / name).exists() and name not in owned]:
         raise InputError(
-            f"{folder}: the result would overwrite {', '.join(foreign)}, which no earlier run wrote "
-            "there. Choose another folder."
+            f"{folder}: the result would overwrite {', '.join(foreign)}, which no earlier run "
+            "wrote there. Choose another folder."
         )
     if any((folder / name).exists() for name in owned if name not in files):
         raise InputError(f"{folder}: holds the result of a market. Choose another folder.")

@@ -4,10 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from intrada.errors import InputError
 from intrada.tables.names import fold
@@ -17,7 +19,9 @@ from intrada.tables.text import read_text
 Row = tuple[int, list[str]]
 
 DELIMITERS = ",;\t|"
+END = "\0"  # never part of a text
 HEADER_WITHIN = 50  # rows
+NAMES_WITHIN = 40  # columns; a header with its names further right is found by its width
 CELLS_AT_ONCE = 1_000_000  # as Python strings, before they are packed
 
 
@@ -41,8 +45,11 @@ def find_header(rows: list[list[str]], expected: Sequence[str]) -> tuple[tuple[i
     """The score and position of the likeliest header: most expected names, then most cells."""
     wanted = {fold(name) for name in expected}
     scores = [
-        (len(wanted & {fold(cell) for cell in row}), sum(bool(cell.strip()) for cell in row))
-        if row and not row[0].startswith("#")
+        (
+            len(wanted.intersection(map(fold, row[:NAMES_WITHIN]))),
+            sum(map(bool, map(str.strip, row))),
+        )
+        if row and not row[0].startswith("# ")
         else (0, 0)
         for row in rows
     ]
@@ -60,7 +67,8 @@ def to_grid(path: Path, rows: Iterable[Row], spare_header: bool = False) -> pd.D
     if spare_header:
         filled = ((number, [*cells, ""]) for number, cells in filled)
     ragged: list[str] = []
-    parts = []
+    numbers: list[int] = []
+    columns: list[list[pa.Array]] = [[] for _ in range(width)]
     while chunk := list(islice(filled, CELLS_AT_ONCE // width + 1)):
         ragged += [
             f"{path}, row {number}: has {len(cells)} cells, but the header has {width}. Check the "
@@ -68,14 +76,17 @@ def to_grid(path: Path, rows: Iterable[Row], spare_header: bool = False) -> pd.D
             for number, cells in chunk
             if len(cells) < width or "".join(cells[width:]).strip()
         ]
-        if not ragged:
-            numbers = [number for number, _ in chunk]
-            parts.append(pd.DataFrame([cells[:width] for _, cells in chunk], numbers, dtype="str"))
+        numbers += [number for number, _ in chunk]
+        for parts, cells in zip(
+            columns, zip(*(row for _, row in chunk), strict=False), strict=False
+        ):
+            parts.append(pa.array(cells, pa.large_string()))
     problems = Problems()
     problems.add_each(str(path), len(ragged), ragged)
     problems.raise_any()
-    grid = pd.concat(parts) if parts else pd.DataFrame(columns=range(width), dtype="str")
-    return grid.set_axis(header[:width], axis=1)
+    arrays = [pa.chunked_array(parts, pa.large_string()) for parts in columns]
+    grid = pa.table(arrays, list(map(str, range(width)))).to_pandas(use_threads=False)
+    return grid.set_axis(header[:width], axis=1).set_axis(numbers)
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -94,11 +105,15 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _rows(path: Path, body: Iterable[str], delimiter: str, skipped: int) -> Iterator[Row]:
-    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    # A quote that is left open would swallow the remaining rows, and so this mark after them.
+    reader = csv.reader(chain(body, [END]), delimiter=delimiter, skipinitialspace=True)
     number = skipped + 1
-    try:
+    with suppress(csv.Error):
         for cells in reader:
+            if cells == [END]:
+                return
+            if cells and cells[-1].endswith(END):
+                break
             yield number, cells
             number = skipped + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{path}, row {number}: {error}. Is a quote left open?") from None
+    raise InputError(f"{path}, row {number}: a quotation mark is never closed. Close or remove it.")

@@ -1,7 +1,6 @@
 """Numbers as people write them: decimal points or commas, and marks between thousands."""
 
 import re
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -29,28 +28,26 @@ def tidy(cells: pd.Series) -> pd.Series:
     return cells.str.strip()
 
 
-def decimal_evidence(columns: Iterable[pd.Series]) -> dict[str, str]:
-    """A cell that proves a decimal `point`, one that proves a `comma`, and any that are unclear.
+def stack(table: pd.DataFrame) -> pd.Series:
+    """The columns as text, one after the other."""
+    return pd.concat([cells.astype("str") for _, cells in table.items()], ignore_index=True)
 
-    The unclear ones are listed under their mark, "." or ",".
-    """
-    evidence: dict[str, str] = {}
-    for column in columns:
-        cells = tidy(column)
-        for decimal, (mark, _) in MARKS.items():
-            if decimal in evidence:
-                continue
-            marked = cells[cells.str.contains(mark, regex=False)]
-            if marked.empty:
-                continue
-            unclear = marked.str.fullmatch(EITHER)
-            if unclear.any():
-                evidence.setdefault(mark, marked[unclear].iloc[0])
-            for reading in MARKS:
-                proof = marked[~unclear & marked.str.fullmatch(pattern(reading))]
-                if len(proof):
-                    evidence.setdefault(reading, proof.iloc[0])
-    return evidence
+
+def proven_marks(cells: pd.Series) -> list[str]:
+    """The decimal marks that some cell can only be read with."""
+    fits = {decimal: cells.str.fullmatch(pattern(decimal)) for decimal in MARKS}
+    either = fits["point"] & fits["comma"]
+    return [decimal for decimal in MARKS if (fits[decimal] & ~either).any()]
+
+
+def parse_plain(cells: pd.Series) -> Floats | None:
+    """The quick way for numbers as programs write them; None unless every cell is one or blank."""
+    texts = pa.array(cells)
+    try:
+        values = pc.cast(pc.if_else(pc.equal(texts, ""), None, texts), pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    return None if pc.any(pc.is_nan(values)).as_py() else np.array(values)
 
 
 def parse(cells: pd.Series, decimal: str) -> tuple[Floats, np.ndarray]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -16,6 +17,7 @@ from intrada.tables.table import Table
 SUFFIXES = (".csv", ".parquet", ".xlsx", ".xlsm", ".xls")
 MAX_TEXT_BYTES = 4 * 10**9
 MAX_CELLS = 2 * 10**9
+BATCH = 64  # columns
 
 
 def read_table(
@@ -81,8 +83,8 @@ def open_table(
         raise InputError(f"{path}: is an old or encrypted workbook. Save it as .xlsx or CSV.")
     if (size := path.stat().st_size) > MAX_TEXT_BYTES:
         raise InputError(
-            f"{path}: its {size / 1e9:,.0f} GB would need about {size * 7 / 1e9:,.0f} GB of memory. "
-            f"The limit for such a file is {MAX_TEXT_BYTES / 1e9:.0f} GB; store it as Parquet."
+            f"{path}: its {size / 1e9:,.0f} GB would need about {size * 7 / 1e9:,.0f} GB of "
+            f"memory. The limit for text is {MAX_TEXT_BYTES / 1e9:.0f} GB; store it as Parquet."
         )
     if magic == b"PK\x03\x04":
         from intrada.tables.workbook import read_workbook_grid  # openpyxl is slow to import
@@ -101,8 +103,27 @@ def read_parquet(path: Path, columns: Sequence[str] | None = None) -> pd.DataFra
                     f"{path}: its {cells:,} cells would need about {cells * 24 / 1e9:,.0f} GB of "
                     f"memory. The limit is {MAX_CELLS:,} cells; split the horizon."
                 )
-            frame: pd.DataFrame = file.read(columns, use_threads=False).to_pandas(use_threads=False)
+            if columns is None and (numbers := _trailing_numbers(file.schema_arrow)):
+                return _read_wide(file, numbers)
+            return file.read(columns, use_threads=False).to_pandas(use_threads=False)
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{path}: is not a readable Parquet file ({error}).") from None
-    pa.default_memory_pool().release_unused()
-    return frame
+
+
+def _trailing_numbers(schema: pa.Schema) -> list[str]:
+    """The columns after the keys of a wide table of doubles; none for any other table."""
+    names = schema.names
+    numbers = [field.name for field in schema if field.type == pa.float64()]
+    plain = len(set(names)) == len(names) and names[-len(numbers) :] == numbers
+    return numbers if plain and BATCH < len(numbers) < len(names) else []
+
+
+def _read_wide(file: pq.ParquetFile, numbers: list[str]) -> pd.DataFrame:
+    """A few columns at a time, so that the table is in memory once and not twice."""
+    values = np.empty((len(numbers), file.metadata.num_rows))
+    for start in range(0, len(numbers), BATCH):
+        names = numbers[start : start + BATCH]
+        values[start : start + BATCH] = file.read(names, use_threads=False).select(names).columns
+    keys = file.schema_arrow.names[: -len(numbers)]
+    first = file.read(keys, use_threads=False).select(keys).to_pandas(ignore_metadata=True)
+    return pd.concat([first, pd.DataFrame(values.T, columns=numbers, copy=False)], axis=1)

@@ -7,7 +7,7 @@ from datetime import UTC
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
+from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
 from intrada.errors import InputError
 from intrada.system import Flags, Floats
@@ -111,18 +111,14 @@ class Table:
     def numbers(self, columns: Sequence[str], needed: Iterable[str] = ()) -> Floats:
         """(row, column), NaN where blank or refused. The `needed` columns may have no blanks."""
         chosen = self.cells[list(columns)]
-        written = [not is_numeric_dtype(kind) or is_bool_dtype(kind) for kind in chosen.dtypes]
-        wrong = np.zeros(chosen.shape, dtype=bool)
-        if not any(written):
+        written = np.array([kind.kind not in "iuf" for kind in chosen.dtypes], dtype=bool)
+        wrong = np.zeros(chosen.shape, dtype=bool, order="F")
+        if not written.any():
             values = chosen.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
         else:
             values = np.empty(chosen.shape, order="F")
-            decimal = self._decimal([name for name, w in zip(columns, written, strict=True) if w])
-            for at, name in enumerate(columns):
-                if written[at]:
-                    values[:, at], wrong[:, at] = numbers.parse(chosen[name], decimal)
-                else:
-                    values[:, at] = chosen[name].to_numpy(dtype=np.float64, na_value=np.nan)
+            values[:, ~written] = chosen.loc[:, ~written].to_numpy(np.float64, na_value=np.nan)
+            values[:, written], wrong[:, written] = self._parse(chosen.loc[:, written])
             self.refuse(wrong, columns, "is not a number. Write digits only, without a unit.")
         if (must := pd.Index(columns).isin(list(needed))).any():
             self.refuse(np.isnan(values) & ~wrong & must, columns, "needs a number.")
@@ -159,6 +155,8 @@ class Table:
             given = pd.DatetimeIndex(self.cells[column])
             clock = given if given.tz is None else given.tz_convert(None)
             return clock, given.notna() & (given.tz is None)
+        if (utc := times.parse_plain(self.cells[column])) is not None:
+            return utc, np.zeros(len(self), dtype=bool)
         codes, cells = pd.factorize(self.text(column))
         try:
             parsed = times.parse_all(list(cells), self.conventions.date_order)
@@ -178,30 +176,40 @@ class Table:
             raise times.AmbiguousTime(
                 first,
                 f"{self._content(first, column)} has no UTC offset, so its time zone is unknown. "
-                "Write the offset, or state `timezone: Europe/Berlin` or the like in case.yaml.",
+                "Write the offset, or name the zone with --timezone, or as `timezone: Europe/Berlin` "
+                "in a case.yaml beside the file.",
             )
         utc = times.localise(local, zone, labels)
         why = f"does not exist in {zone}, where the clocks skip it. Is the time zone right?"
         self.refuse(utc.isna() & local.notna(), column, why)
         return utc
 
-    def _decimal(self, columns: list[str]) -> str:
-        if self.conventions.decimal and self.delimiter:
-            return self.conventions.decimal
-        seen = numbers.decimal_evidence(self.cells[name] for name in columns)
-        if "point" in seen and "comma" in seen:
-            # The usual mark holds, and the cells with the other one are refused one by one.
-            return "comma" if self.delimiter == ";" else "point"
-        if "point" in seen or "comma" in seen:
-            return "point" if "point" in seen else "comma"
+    def _parse(self, written: pd.DataFrame) -> tuple[Floats, Flags]:
+        """Columns of text are read together, since they share one decimal mark."""
+        cells = numbers.stack(written)
+        stated = self.conventions.decimal if self.delimiter else None
         # Semicolons come from the countries that write decimal commas.
-        usual, other = ("comma", ".") if self.delimiter == ";" else ("point", ",")
-        if other in seen:
-            name = next(c for c in columns if (numbers.tidy(self.cells[c]) == seen[other]).any())
-            row = int(np.argmax(numbers.tidy(self.cells[name]) == seen[other]))
+        usual = stated or ("comma" if self.delimiter == ";" else "point")
+        values = numbers.parse_plain(cells) if usual == "point" else None
+        wrong = np.zeros(len(cells), dtype=bool)
+        if values is None:
+            values, wrong = numbers.parse(cells, stated or self._decimal(cells, written, usual))
+        return values.reshape(written.shape, order="F"), wrong.reshape(written.shape, order="F")
+
+    def _decimal(self, cells: pd.Series, written: pd.DataFrame, usual: str) -> str:
+        cells = numbers.tidy(cells)
+        unclear = cells.str.fullmatch(numbers.EITHER)
+        proven = numbers.proven_marks(cells[~unclear])
+        if len(proven) == 1:
+            return proven[0]
+        # If both are proven, the cells with the unusual mark are refused one by one.
+        other = numbers.MARKS[usual][1]
+        if (doubtful := unclear & cells.str.contains(other, regex=False)).any():
+            column, row = divmod(int(np.argmax(doubtful)), len(self))
+            name = written.columns[column]
             raise InputError(
-                f"{self.place(row, name)}: {quoted(seen[other])} is ambiguous: {other!r} may mark "
-                "decimals or thousands. State `decimal: point` or `decimal: comma` in case.yaml."
+                f"{self.place(row, name)}: {self._content(row, name)} is ambiguous: {other!r} may "
+                "mark decimals or thousands. State `decimal: point` or `comma` in case.yaml."
             )
         return usual
 

@@ -63,8 +63,8 @@ def _from_code_page(path: Path, data: bytes, encoding: str | None) -> str:
     if odd := NOT_WESTERN.search(text):
         line = text.count("\n", 0, odd.start()) + 1
         raise InputError(
-            f"{path}, row {line}: the file is neither Unicode nor Windows-1252, where it would read "
-            f"{quoted(text[max(odd.start() - 8, 0) : odd.end() + 8])}. Save it as UTF-8, or state "
+            f"{path}, row {line}: the file is neither Unicode nor Windows-1252, where it would "
+            f"read {quoted(text[max(odd.start() - 8, 0) : odd.end() + 8])}. Save it as UTF-8, or state "
             "its code page, such as `encoding: cp1250`, in case.yaml."
         )
     log.warning("%s is not Unicode and was read as Windows-1252.", path)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from dateutil import parser
 
 from intrada.tables.problems import quoted
@@ -28,6 +29,15 @@ class AmbiguousTime(ValueError):
 
 def stamp(time: pd.Timestamp) -> str:
     return time.isoformat(timespec="minutes")
+
+
+def parse_plain(cells: pd.Series) -> pd.DatetimeIndex | None:
+    """The quick way for ISO 8601 with offsets, to UTC without a zone; None for anything else."""
+    try:
+        utc = pa.array(cells.astype("str")).cast(pa.timestamp("us", "UTC"))
+    except pa.ArrowInvalid:
+        return None
+    return pd.DatetimeIndex(np.array(utc))
 
 
 def parse_all(cells: Sequence[str], date_order: str | None) -> list[datetime | None]:
