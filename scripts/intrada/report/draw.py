@@ -46,7 +46,7 @@ def draw(study: Path, only: Collection[str] = ()) -> list[Exhibit]:
         if _write(exhibit, tables, folder / exhibit.name):
             drawn.append(exhibit)
         else:
-            for suffix in (".pdf", ".png", ".csv", ".tex"):
+            for suffix in (".pdf", ".png", ".csv", ".tex", ".txt"):
                 (folder / exhibit.name).with_suffix(suffix).unlink(missing_ok=True)
     return drawn
 
@@ -59,14 +59,19 @@ def _write(exhibit: Exhibit, tables: Mapping[str, pd.DataFrame], stem: Path) -> 
             return False
         if exhibit.kind == "table":
             data = made
-            with atomic(stem.with_suffix(".tex")) as scratch:
-                scratch.write_text(latex(made, exhibit.title), encoding="utf-8", newline="\n")
+            write_text(latex(made, exhibit.title), stem.with_suffix(".tex"))
         else:
             given = {name: tables[name] for name in arguments}
             figure, data = made if isinstance(made, tuple) else (made, _stacked(given))
             _save(figure, exhibit.title, stem)
-    write_csv(data.reset_index(drop=True), stem.with_suffix(".csv"))
+    write_csv(data.reset_index(drop=True), stem.with_suffix(".csv"), float_format="%.8g")
+    write_text(f"{exhibit.title}. {exhibit.caption}\n", stem.with_suffix(".txt"))
     return True
+
+
+def write_text(text: str, path: Path) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
 
 
 def _stacked(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import inspect
 import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, get_args
 
 import pandas as pd
 
@@ -18,11 +18,11 @@ import intrada.report.figures
 Function = TypeVar("Function", bound=Callable[..., Any])
 Topic = Literal[
     "headline",
+    "what-if",
     "prices",
     "dispatch",
     "flows",
     "economics",
-    "what-if",
     "validation",
     "scenarios",
     "convergence",
@@ -31,6 +31,7 @@ Topic = Literal[
     "audit",
     "provenance",
 ]
+TOPICS: tuple[Topic, ...] = get_args(Topic)
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def table(topic: Topic, title: str) -> Callable[[Function], Function]:
 
 
 def catalogue() -> list[Exhibit]:
-    """Every exhibit of `intrada.report.figures`, in the order of declaration within a module."""
+    """Every exhibit of `intrada.report.figures`, in the order of the report."""
     package = intrada.report.figures
     found: dict[str, Exhibit] = {}
     for entry in pkgutil.iter_modules(package.__path__):
@@ -90,4 +91,8 @@ def catalogue() -> list[Exhibit]:
             exhibit = getattr(value, "exhibit", None)
             if isinstance(exhibit, Exhibit) and found.setdefault(exhibit.name, exhibit) != exhibit:
                 raise ValueError(f"two exhibits are named {exhibit.name}")
-    return list(found.values())
+    # Within a topic, the paper's own figures and tables come first.
+    return sorted(
+        found.values(),
+        key=lambda e: (TOPICS.index(e.topic), not e.name.startswith(("figure_", "table_"))),
+    )

@@ -32,10 +32,17 @@ FUELS = {
     "hard_coal": "#3A3A3A",
     "gas": ORANGE,
     "oil": YELLOW,
-    "other": LIGHT_GREY,
-    "storage": BLUE,
+    "other": "#8C8C8C",
+    "reservoir": BLUE,
+    "pumped": SKY,
+    "battery": "#003B5C",
+    "storage": SKY,
     "feed_in": GREEN,
-    "net_imports": SKY,
+    "pumping": "#B5DDF5",
+    "flexible_load": "#E8C3D8",
+    "net_imports": "#D6D6D6",
+    "unserved": "#FFFFFF",
+    "surplus": YELLOW,
 }
 
 PARAMETERS: dict[Any, Any] = {
@@ -97,8 +104,8 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
 
 def words(key: str) -> str:
     """A column or category key as a label: `hard_coal` becomes `Hard coal`."""
-    known = {"ccgt": "CCGT", "ocgt": "OCGT", "feed_in": "Feed-in"}
-    text = key.replace("_", " ")
+    known = {"ccgt": "CCGT", "ocgt": "OCGT", "feed_in": "Feed-in", "must_run": "Must-run"}
+    text = key.replace("_", " ").strip() or key
     return known.get(key, text[:1].upper() + text[1:])
 
 

@@ -1,5 +1,6 @@
 """Tables as text for people: rounded numbers, and LaTeX in which every name stays text."""
 
+import textwrap
 import unicodedata
 
 import numpy as np
@@ -48,8 +49,10 @@ def _decimals(values: np.ndarray) -> int:
     if np.all(values == np.round(values)):
         return 0
     typical = float(np.median(values))
-    if typical >= 100:
-        return 0 if typical >= 1000 else 1
+    if typical >= 1000:
+        return 0
+    if typical >= 100 or np.all(values == np.round(values, 1)):
+        return 1
     return int(np.clip(1 - np.floor(np.log10(typical)), 2, 5))
 
 
@@ -87,12 +90,23 @@ def escape_latex(text: str) -> str:
     return "".join(_LATEX.get(letter, letter) for letter in plain if letter.isprintable())
 
 
+def name_and_unit(heading: str) -> tuple[str, str]:
+    name, bracket, unit = heading.rpartition(" (")
+    return (name, f"({unit}") if bracket and unit.endswith(")") else (heading, "")
+
+
 def _heading(text: str, side: str) -> str:
-    """The unit goes on a second line, which keeps columns of numbers narrow."""
-    name, bracket, unit = text.rpartition(" (")
-    if not (bracket and unit.endswith(")")):
-        return escape_latex(text)
-    return rf"\shortstack[{side}]{{{escape_latex(name)}\\({escape_latex(unit)}}}"
+    """Headings of numbers are stacked in short lines, which keeps their columns narrow."""
+    name, unit = name_and_unit(text)
+    parts = (
+        textwrap.wrap(name, 10, break_long_words=False, break_on_hyphens=False)
+        if side == "r"
+        else [name]
+    )
+    lines = [escape_latex(line) for line in (*parts, unit) if line]
+    if len(lines) < 2:
+        return "".join(lines)
+    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}" + r"\\".join(lines) + r"\end{tabular}"
 
 
 def latex(table: pd.DataFrame, title: str) -> str:

@@ -5,18 +5,36 @@ from typing import Annotated
 
 import typer
 
+from intrada.errors import InputError
+from intrada.report import publish as publishing
 from intrada.report.draw import draw as draw_study
+from intrada.report.page import write_page
 
 app = typer.Typer()
 
 
-@app.callback()
-def report() -> None:
-    """Draw from stored tables."""
+@app.command()
+def draw(study: Path, only: Annotated[list[str] | None, typer.Option()] = None) -> None:
+    """Write STUDY/figures from STUDY/tables, and STUDY/report.html unless only some are drawn."""
+    exhibits = draw_study(study, only or ())
+    if not only:
+        write_page(study, exhibits)
+    print(*(exhibit.name for exhibit in exhibits), sep="\n")
 
 
 @app.command()
-def draw(study: Path, only: Annotated[list[str] | None, typer.Option()] = None) -> None:
-    """Write STUDY/figures from STUDY/tables."""
-    for exhibit in draw_study(study, only or ()):
-        print(exhibit.name)
+def redraw(results: Path, study: str = "", processes: int = 1) -> None:
+    """Draw every study in RESULTS that has tables, the published ones too, or only one of them."""
+    studies = publishing.stored_studies(results, study)
+    if not studies:
+        raise InputError(f"{results / study}: has no stored tables to draw. Run the study first.")
+    publishing.redraw(studies, processes)
+    print(*(f"Redrew {folder / 'figures'}" for folder in studies), sep="\n")
+
+
+@app.command()
+def publish(results: Path, studies: list[str]) -> None:
+    """Copy the tables of STUDIES to RESULTS/published, and draw them there."""
+    for study in studies:
+        publishing.publish(results, study)
+        print(f"Published {study}")

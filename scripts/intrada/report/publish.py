@@ -1,0 +1,92 @@
+"""The part of the results that is kept in the repository, and redrawing from what is stored."""
+
+import hashlib
+import shutil
+from collections import defaultdict
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from intrada.errors import InputError
+from intrada.files import atomic
+from intrada.report.draw import draw, write_text
+from intrada.report.exhibits import Exhibit
+from intrada.report.page import write_page
+
+PUBLISHED = "published"
+LARGEST_FILE = 1_000_000  # bytes
+
+
+def publish(results: Path, study: str) -> None:
+    """Replace a study's published tables, and draw them. A failure leaves the earlier ones."""
+    target = results / PUBLISHED / study
+    scratch = target.with_name(f".partial-{study}")
+    shutil.rmtree(scratch, ignore_errors=True)
+    try:
+        _copy(results / study / "tables", scratch / "tables")
+        write_text(_index(study, draw(scratch)), scratch / "README.md")
+        if large := [
+            path for path in sorted(scratch.glob("*/*")) if path.stat().st_size > LARGEST_FILE
+        ]:
+            raise InputError(
+                *(
+                    f"{results / study / path.relative_to(scratch)}: is too large to publish. "
+                    f"Reduce it to under {LARGEST_FILE:,} bytes."
+                    for path in large
+                )
+            )
+        shutil.rmtree(target, ignore_errors=True)
+        scratch.rename(target)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _copy(source: Path, target: Path) -> None:
+    for path in source.glob("[!.]*.*"):
+        with atomic(target / path.name) as scratch:
+            shutil.copyfile(path, scratch)
+
+
+def _index(study: str, exhibits: Sequence[Exhibit]) -> str:
+    parts = [
+        f"# {study}",
+        "Written by `snakemake publish`. `snakemake figures` redraws `figures/` from `tables/`.",
+    ]
+    for exhibit in exhibits:
+        stem = f"figures/{exhibit.name}"
+        parts.append(f"## {exhibit.title}")
+        if exhibit.kind == "figure":
+            parts.append(f"![{exhibit.title}]({stem}.png)")
+        typeset = f"[PDF]({stem}.pdf)" if exhibit.kind == "figure" else f"[LaTeX]({stem}.tex)"
+        parts.append(f"{exhibit.caption} [CSV]({stem}.csv), {typeset}")
+    return "\n\n".join(parts) + "\n"
+
+
+def stored_studies(results: Path, name: str = "") -> list[Path]:
+    """The folders with tables among the results and the published ones; by name, only those."""
+    found = [*results.glob("[!.]*/tables"), *results.glob(f"{PUBLISHED}/[!.]*/tables")]
+    if name:
+        found = [results / name / "tables", results / PUBLISHED / name / "tables"]
+    return sorted(tables.parent for tables in found if any(tables.glob("[!.]*.csv")))
+
+
+def redraw(studies: Sequence[Path], processes: int = 1) -> None:
+    """Draw the figures again, and the reports of studies that are not published copies."""
+    alike = defaultdict(list)
+    for study in studies:
+        digest = hashlib.sha256()
+        for path in sorted(study.glob("tables/[!.]*.csv")):
+            digest.update(path.name.encode() + path.read_bytes())
+        alike[digest.digest()].append(study)
+    with ProcessPoolExecutor(max(1, min(processes, len(alike)))) as pool:
+        list(pool.map(_redraw_alike, alike.values()))
+
+
+def _redraw_alike(studies: list[Path]) -> None:
+    """A study and its published copy have the same tables, so one drawing serves both."""
+    exhibits = draw(studies[0])
+    for study in studies[1:]:
+        _copy(studies[0] / "figures", study / "figures")
+    for study in studies:
+        if study.parent.name != PUBLISHED:
+            write_page(study, exhibits)

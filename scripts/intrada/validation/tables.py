@@ -1,0 +1,11 @@
+"""The names of the tables that validation stores. The workflow reads them, so nothing is imported."""
+
+STUDY_TABLES = (
+    *("convergence", "price_week", "price_week_outliers", "price_statistics", "price_accuracy"),
+    *("price_duration", "price_profile", "price_course", "zone_prices", "dispatch", "energy_mix"),
+    *("flows", "generation_check", "net_exports_check", "earnings", "zone_economics"),
+)
+RECORD_TABLES = ("run_summary", "slice_summary", "audit_checks", "provenance", "data_quality")
+RUNS = ("stochastic", "deterministic")
+# A study that declares this variant reports it in table III, as the paper's own assumption.
+PAPER_ASSUMPTION = "without-intraday-starts"

@@ -1,0 +1,32 @@
+"""Targets and inputs of the rules in rules/report.smk."""
+
+from intrada.validation.tables import RECORD_TABLES
+
+ALWAYS_PUBLISHED = ("paper-2014", "europe-2018")
+PUBLISHED_IF_RUN = ("benchmark", "as-published", "example-risk", "example-2030")
+
+
+def report_targets(study):
+    return [f"results/{study}/report.html"]
+
+
+def report_inputs(wildcards):
+    records = [f"results/{wildcards.study}/tables/{name}.csv" for name in RECORD_TABLES]
+    return list(dict.fromkeys([*stage_targets(wildcards.study), *records]))
+
+
+def published_studies(wildcards):
+    finished = [name for name in PUBLISHED_IF_RUN if Path(f"results/{name}/report.html").exists()]
+    return [*ALWAYS_PUBLISHED, *finished]
+
+
+def named_study(wildcards):
+    """`figures` redraws all that is stored, unless the command line names one study."""
+    return f"--study={STUDY if 'study' in workflow.config_settings.config else ''}"
+
+
+def reported_exhibit(wildcards):
+    """Only `snakemake --report` calls this, so no other command waits for matplotlib."""
+    from intrada.report.exhibits import catalogue
+
+    return next(exhibit for exhibit in catalogue() if exhibit.name == wildcards.name)

@@ -1,0 +1,59 @@
+"""Targets and inputs of the rules in rules/validate.smk."""
+
+from intrada.validation.tables import PAPER_ASSUMPTION, RECORD_TABLES, STUDY_TABLES
+
+
+def table_files(names):
+    return [f"results/{{study}}/tables/{name}.csv" for name in names]
+
+
+def validate_targets(study):
+    return [f"results/{study}/tables/{name}.csv" for name in (*STUDY_TABLES, *RECORD_TABLES)]
+
+
+def compared_variant(study):
+    return PAPER_ASSUMPTION if PAPER_ASSUMPTION in settings(study).variants else ""
+
+
+def study_audits(wildcards):
+    """Only audited runs reach a table: each member of a sweep, or else the study's own."""
+    study = wildcards.study
+    if members := sweep_members(study):
+        return [f"results/{member}/stochastic/audit.json" for member in members]
+    runs = list(RUNS)
+    if label := compared_variant(study):
+        runs.append(f"variants/{label}/stochastic")
+    return [f"results/{study}/{run}/audit.json" for run in runs]
+
+
+def observed_folder(wildcards):
+    """A user's own case has no observations."""
+    return "" if settings(wildcards.study).case else f"results/{wildcards.study}/observed"
+
+
+def observed_files(wildcards):
+    folder = observed_folder(wildcards)
+    return [f"{folder}/{name}.csv" for name in ("prices", "generation", "net_exports") if folder]
+
+
+def report_timezone(wildcards):
+    """The clock of the figures. Europe's day-ahead markets run on Central European Time."""
+    study = settings(wildcards.study)
+    return study.timezone or ("UTC" if study.case else "Europe/Berlin")
+
+
+def quality_file(wildcards):
+    first = next(iter(sweep_members(wildcards.study)), wildcards.study)
+    return f"results/{first}/case/data_quality.csv"
+
+
+def stated_settings(wildcards):
+    """The settings that bear on a study's results, as JSON. A mirror does not."""
+    study = settings(wildcards.study)
+    unused = {"mirror", "whatif"}
+    if study.case:
+        unused |= {"inputs", "entsoe"}
+    elif study.inputs.source != "entsoe":
+        unused.add("entsoe")
+    stated = study.model_dump(mode="json", exclude=unused)
+    return json.dumps(stated | {"whatif": study.whatif.model_dump(mode="json", exclude_defaults=True)})
