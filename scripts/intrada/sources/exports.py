@@ -136,7 +136,8 @@ def _numbers(table: Table, headers: list[str], usual: str) -> pd.DataFrame:
     """A spreadsheet may have changed the decimal mark, so the cells decide where they can."""
     cells = [numbers.tidy(table.cells[header]) for header in headers]
     cells = [column.mask(column.str.lower().isin(MISSING), "") for column in cells]
-    proven = {"point", "comma"} & set(numbers.decimal_evidence(cells))
+    every = pd.concat(cells, ignore_index=True)
+    proven = numbers.proven_marks(every[~every.str.fullmatch(numbers.EITHER)])
     decimal = proven.pop() if len(proven) == 1 else usual
     values = {}
     for header, column in zip(headers, cells, strict=True):

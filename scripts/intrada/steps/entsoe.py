@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from intrada.settings.entsoe import ZONES, EntsoeSettings
+from intrada.settings.entsoe import ZONES, EntsoeSettings, ExportedSeries
 from intrada.settings.inputs import InputSettings
 from intrada.sources.entsoe.assemble import assemble
 from intrada.sources.entsoe.period import period
@@ -42,7 +42,9 @@ def join(out: Path, zones: list[Path], inputs: Json) -> None:
 @app.command()
 def show(
     file: Path,
-    series: Annotated[str | None, Option(help="For a hand export: what it stands in for.")] = None,
+    series: Annotated[
+        ExportedSeries | None, Option(help="For a hand export: what it stands in for.")
+    ] = None,
     zone: str = "DE",
     timezone: str | None = None,
 ) -> None:
