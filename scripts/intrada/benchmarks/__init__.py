@@ -1,0 +1,1 @@
+"""The speed benchmark, and the independent solvers that it compares with."""
