@@ -3,3 +3,4 @@ description: Europe's day-ahead markets and Germany's intraday market in 2018
 inputs:
   source: elmada
   year: 2018
+  cause_weeks: 4

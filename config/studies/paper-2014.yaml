@@ -7,6 +7,6 @@ inputs:
 
 variants:
   # The paper's assumption: every commitment is fixed the day before.
-  no-intraday-starts:
+  without-intraday-starts:
     inputs:
       fast_technologies: []

@@ -4,8 +4,6 @@ from intrada.case.write import CASE_FILES
 from intrada.sources import year_2014
 from intrada.sources.download import DOWNLOADS, cached_path, manifest
 
-# Not among any rule's params: where a file came from does not change it.
-MIRROR = f"--mirror={settings(STUDY).mirror or ''}"
 RECORDS = DOWNLOADS / "records"
 PINNED = manifest()
 BASE_FILES = ("forecasts.parquet", "installed.csv", "unit_fuel.csv", "fuel_prices.csv")
@@ -37,4 +35,5 @@ def case_inputs(wildcards):
 
 
 def inputs_targets(study):
-    return []
+    wanted = settings(study).case is None and settings(study).inputs.cause_weeks
+    return [f"results/{study}/tables/causes.csv"] if wanted else []

@@ -68,3 +68,27 @@ rule observed:
     shell:
         "intrada step inputs observed {params.record:q} {params.out:q}"
         " --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule causes:
+    input:
+        record=lambda wildcards: record_file(wildcards.study),
+        facts=CASE_FACTS,
+    output:
+        table="results/{study}/tables/causes.csv",
+    log:
+        "results/{study}/logs/causes.log",
+    benchmark:
+        "results/{study}/logs/causes.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("causes"),
+    params:
+        record=subpath(input.record, parent=True),
+        inputs=section("inputs"),
+        market=section("market", "max_iterations", "price_tolerance", "gap_tolerance"),
+    shell:
+        "intrada step causes table {params.record:q} {output.table:q}"
+        " --inputs {params.inputs:q} --market {params.market:q} > {log:q} 2>&1"

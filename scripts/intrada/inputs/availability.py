@@ -12,6 +12,8 @@ from intrada.sources.record import Record
 WINDOW = {"nuclear": 1, "lignite": 1, "oil_shale": 5, "hard_coal": 5, "gas": 9}
 NUCLEAR_QUANTILE = 0.75  # so that an outage counts from the week it fills, not the one after
 ROTATION = 26  # weeks in which outages go once round a fleet
+DEEPEST_DERATING = 0.65
+STANDSTILL = 0.1  # share of its last unit below which a fleet counts as out
 GOLDEN = 0.618034
 
 
@@ -33,9 +35,11 @@ def weekly_availability(
     own = _own_outages(record, units, weeks)
     peaker = is_peaker(units)
     for (zone, kind), fleet in units[~peaker].groupby(["zone", "type"]):
-        if (zone, kind) not in record.generation.columns:
-            continue
         columns = units.index.get_indexer(fleet.index)
+        if (zone, kind) not in record.generation.columns:
+            # A base-load fleet that never ran is closed, while gas may be merely unreported.
+            share[:, columns] *= kind == "gas"
+            continue
         capacity = fleet["capacity"].to_numpy() * (1 - own[:, columns])
         target = _available_power(record, fleet, weeks, headroom)
         share[:, columns] = _rotate_outages(fleet, capacity, target)
@@ -88,5 +92,7 @@ def _rotate_outages(fleet: pd.DataFrame, capacity: np.ndarray, target: np.ndarra
                 share[week, unit] = 0.0
                 excess -= sizes[unit]
         if excess > 0:
-            share[week] *= wanted / (wanted + excess)
+            left = wanted / (wanted + excess)
+            # A fleet that needs less than one unit still has that unit, at more than its minimum.
+            share[week] *= max(left, DEEPEST_DERATING) if left > STANDSTILL else 0.0
     return share

@@ -102,7 +102,7 @@ def _reserve(record: Record, fleet: pd.DataFrame, zones: list[str], share: float
     """The share of their capacity that a zone's flexible plants hold back."""
     flexible = fleet[fleet["technology"].isin(RESERVE_TECHNOLOGIES)]
     thermal = flexible.groupby("zone")["capacity"].sum().reindex(zones, fill_value=0.0)
-    hydro = listed_hydro(zones)[["reservoir_mw", "pumped_mw"]].sum(axis=1)
+    hydro = listed_hydro(record, zones)[["reservoir_mw", "pumped_mw"]].sum(axis=1)
     needed = share * record.load[zones].max()
     return (needed / (thermal + hydro).clip(lower=1)).clip(upper=MOST_RESERVE).round(3)
 
@@ -141,4 +141,4 @@ def _quality_table(quality: Quality, zones: list[str], settings: InputSettings) 
         quality.add(zone, "negative_bids", "assumed", "the same steps in every zone")
         quality.add(zone, "reserve", "assumed", f"{settings.reserve_share:.0%} of peak load")
     table = quality.frame().rename(columns={"label": "quality"})
-    return table[table["zone"].isin(zones)]
+    return table[table["zone"].isin(zones) | (table["input"] == "zone")]

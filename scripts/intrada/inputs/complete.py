@@ -147,4 +147,5 @@ def complete_capacity(record: Record, quality: Quality) -> pd.DataFrame:
     peak = record.generation.quantile(0.999).unstack().reindex(index=record.zones, columns=kinds)
     # Wind and solar never all run at once.
     peak[list(WEATHER_TYPES)] /= 0.85
-    return given.fillna(0.0).clip(lower=peak.fillna(0.0)).round()
+    hydro = record.capacity.reindex(index=record.zones, columns=["reservoir", "pumped"])
+    return given.fillna(0.0).clip(lower=peak.fillna(0.0)).join(hydro.astype(float)).round()

@@ -28,9 +28,15 @@ class Hydro(NamedTuple):
     minimum_flow: pd.DataFrame  # a column per zone: reservoir output that is part of feed-in
 
 
-def listed_hydro(zones: list[str]) -> pd.DataFrame:
+def listed_hydro(record: Record, zones: list[str]) -> pd.DataFrame:
+    """resources/hydro.csv, with the year's own ratings where the record has higher ones."""
     table = read_facts("hydro").set_index("zone").reindex(zones)
-    return table.fillna(dict.fromkeys(MONTHS, 100.0)).fillna(0.0)
+    table = table.fillna(dict.fromkeys(MONTHS, 100.0)).fillna(0.0)
+    rated = record.capacity.reindex(index=zones, columns=["reservoir", "pumped"]).fillna(0.0)
+    pump_share = (table["pump_mw"] / table["pumped_mw"]).fillna(1.0)
+    for kind in rated.columns:
+        table[f"{kind}_mw"] = table[f"{kind}_mw"].clip(lower=rated[kind])
+    return table.assign(pump_share=pump_share)
 
 
 def hydro_tables(
@@ -38,35 +44,24 @@ def hydro_tables(
 ) -> Hydro:
     """For the zones of `reserve`, the share of capacity that each holds back."""
     weeks = Weeks(record.time)
-    first = int(record.time.get_indexer(time[:1])[0])
     storages, inflow, minimum = {}, {}, {}
-    for zone, listed in listed_hydro(list(reserve.index)).iterrows():
-        own, zone = record.generation[zone], str(zone)
-        output = own.get("reservoir", pd.Series(0.0, record.time))
-        if output.max() < SMALLEST:
-            minimum[zone] = output
-        else:
+    listed = listed_hydro(record, list(reserve.index))
+    for zone in reserve.index:
+        own, facts, usable = record.generation[zone], listed.loc[zone], 1 - reserve[zone]
+        output = minimum[zone] = own.get("reservoir", pd.Series(0.0, record.time))
+        if output.max() >= SMALLEST:
             floor = weeks.lower(output, MINIMUM_FLOW_WINDOW)[weeks.of_hour] * limits
-            peak = output.quantile(PEAK_QUANTILE if limits else 1.0)
-            turbine = (peak if limits else max(peak, listed["reservoir_mw"])) - floor.mean()
-            turbine = max(turbine, (output - floor).quantile(PEAK_QUANTILE))
-            turbine = round(max(turbine * (1 - reserve[zone]), (output - floor).mean(), 1.0))
+            minimum[zone] = pd.Series(floor, record.time)
+            turbine = _turbine(output - floor, facts["reservoir_mw"], usable, limits)
             free = (output - floor).clip(0, turbine)
-            water = _inflow(record, zone, listed, free, weeks, quality)
-            size = 1000 * listed["reservoir_gwh"] * free.sum() / output.sum()
-            levels = _levels(water, free, size, first, len(time))
-            storages[f"{zone} reservoir"] = (
-                zone,
-                "reservoir",
-                turbine,
-                0,
-                levels[0],
-                1,
-                1,
-                *levels[1:],
-            )
-            inflow[f"{zone} reservoir"], minimum[zone] = water, pd.Series(floor, record.time)
-        if pumped := _pumped(zone, own, listed, 1 - reserve[zone], limits):
+            name = f"{zone} reservoir"
+            inflow[name] = _inflow(record, zone, facts, free, weeks, quality)
+            size, level = _levels(record, zone, facts, inflow[name], free)
+            first = record.time.get_indexer(time[:1])[0]
+            # Rounding so leaves water over, which can be spilled.
+            edges = np.ceil(level[first]), np.floor(level[first + len(time)])
+            storages[name] = (zone, "reservoir", turbine, 0.0, size, 1.0, 1.0, *edges)
+        if pumped := _pumped(zone, own, facts, usable, limits):
             storages[f"{zone} pumped storage"] = pumped
             quality.add(zone, "pumped_storage", "derived", "resources/hydro.csv, and peak output")
     table = pd.DataFrame.from_dict(storages, orient="index", columns=STORAGE_COLUMNS)
@@ -77,32 +72,47 @@ def hydro_tables(
     )
 
 
+def _turbine(free: pd.Series, rated: float, usable: float, limits: bool) -> float:
+    """The power above the minimum flow."""
+    peak = free.quantile(PEAK_QUANTILE) if limits else max(free.max(), rated)
+    return float(np.ceil(max(usable * peak, free.mean(), 1.0)))
+
+
+def _stored(record: Record, zone: str) -> pd.Series | None:
+    if zone not in record.reservoirs.columns or record.reservoirs[zone].count() < 2:
+        return None
+    return record.reservoirs[zone].reindex(record.time).interpolate(limit_direction="both")
+
+
 def _inflow(
-    record: Record, zone: str, listed: pd.Series, free: pd.Series, weeks: Weeks, quality: Quality
+    record: Record, zone: str, facts: pd.Series, free: pd.Series, weeks: Weeks, quality: Quality
 ) -> pd.Series:
-    """Inflow in the shape of the natural one, with the energy of the observed output."""
-    stored = record.reservoirs.get(zone, pd.Series(dtype=float)).reindex(record.time)
-    if stored.count() >= 2:
-        gain = stored.interpolate(limit_area="inside").diff()
+    """The natural inflow, cut to the share of the water that is free to move."""
+    if (stored := _stored(record, zone)) is not None:
         output = record.generation[zone, "reservoir"]
-        natural = weeks.mean(gain.fillna(0.0) + output).clip(min=0)[weeks.of_hour]
+        natural = weeks.mean(stored.diff().fillna(0.0) + output).clip(min=0)[weeks.of_hour]
         quality.add(zone, "inflow", "derived", "weekly, from reservoir levels and output")
         return pd.Series(natural * free.sum() / output.sum(), record.time).round(1)
     month = record.time.tz_convert(MARKET_TIME).month - 1
-    shape = listed[MONTHS].to_numpy(dtype=float)[month]
+    shape = facts[MONTHS].to_numpy(dtype=float)[month]
     quality.add(zone, "inflow", "assumed", "a generic year's shape, scaled to observed output")
     return pd.Series(shape * free.sum() / shape.sum(), record.time).round(1)
 
 
 def _levels(
-    inflow: pd.Series, output: pd.Series, size: float, first: int, hours: int
-) -> tuple[float, float, float]:
-    """Size, initial and final level. The observed output leads from one level to the other."""
-    path = np.concatenate([[0.0], (inflow - output).cumsum()])
-    size = np.ceil(max(size, np.ptp(path)) + 2)
-    level = path - path.min() + (size - np.ptp(path)) / 2
-    # Rounding so leaves water over, which can be spilled.
-    return size, np.ceil(level[first]), np.floor(level[first + hours])
+    record: Record, zone: str, facts: pd.Series, inflow: pd.Series, free: pd.Series
+) -> tuple[float, np.ndarray]:
+    """The size, and the level before each hour under the observed output.
+
+    Any two of these levels are within reach of each other, so any period can take its edges here.
+    """
+    share = free.sum() / record.generation[zone, "reservoir"].sum()
+    size = 1000 * facts["reservoir_gwh"] * share
+    path = np.concatenate([[0.0], (inflow - free).cumsum()])
+    stored = _stored(record, zone)
+    centred = (size - path.min() - path.max()) / 2
+    level = path + max(centred if stored is None else share * stored.iloc[0], -path.min())
+    return float(np.ceil(max(size, level.max(), 1.0))), level
 
 
 def _pumped(
@@ -114,7 +124,7 @@ def _pumped(
     turbine = round(usable * (max(seen, rated / 2) if limits else rated))
     if turbine < SMALLEST:
         return None
-    pump = round((listed["pump_mw"] or rated) * turbine / rated)
+    pump = round(listed["pump_share"] * turbine)
     size = round(rated * (listed["pumped_hours"] or DEFAULT_HOURS))
     efficiency = ONE_WAY_EFFICIENCY
     return zone, "pumped", turbine, pump, size, efficiency, efficiency, size / 2, size / 2

@@ -34,7 +34,7 @@ def regressors(own: pd.DataFrame, europe: pd.Series) -> pd.DataFrame:
     # A tiny source would earn a huge coefficient by chance.
     weather *= weather.mean() > 0.005
     local = pd.DatetimeIndex(own.index).tz_convert(MARKET_TIME)
-    slot = pd.Series(DAY_TYPES[local.dayofweek], own.index) + local.strftime("_%H")
+    slot = pd.Series(DAY_TYPES[local.day_of_week], own.index) + local.strftime("_%H")
     terms = {
         "europe": europe / europe.mean(),
         "europe_week": weekly(europe) / europe.mean(),

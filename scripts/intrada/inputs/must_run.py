@@ -1,5 +1,7 @@
 """Output that does not follow the price: heat supply, and the floor of inflexible fleets."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -45,7 +47,7 @@ def within_ramps(must_run: np.ndarray, high: np.ndarray, units: pd.DataFrame) ->
     p_min, ramp, limit = (units[c].to_numpy() for c in ("p_min", "ramp_up", "startup_limit"))
     reach = np.where(high >= p_min, high, 0.0)
     for hours in (reach, reach[::-1]):
-        for before, now in zip(hours[:-1], hours[1:], strict=True):
+        for before, now in pairwise(hours):
             np.minimum(now, np.where(before > 0, before + ramp, limit), out=now)
     # Rounding down keeps clear of every bound.
     return np.floor(10 * np.minimum(must_run, reach) - 1e-6).clip(min=0) / 10

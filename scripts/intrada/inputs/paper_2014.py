@@ -80,7 +80,7 @@ def record_2014(seen: Observed2014, donor: Record, units: pd.DataFrame) -> Recor
 def _same_weekdays(table: pd.DataFrame) -> pd.DataFrame:
     """The donor's hours on those of 2014, shifted by whole days so that weekdays agree."""
     time = year_hours(YEAR)
-    rows = np.arange(len(time)) + 24 * ((time[12].dayofweek - table.index[12].dayofweek) % 7)
+    rows = np.arange(len(time)) + 24 * ((time[12].day_of_week - table.index[12].day_of_week) % 7)
     return table.iloc[np.where(rows < len(table), rows, rows - 168)].set_axis(time)
 
 

@@ -11,7 +11,7 @@ class Weeks:
 
     def __init__(self, time: pd.DatetimeIndex) -> None:
         local = time.tz_convert(MARKET_TIME)
-        monday = (local.dayofweek == 0) & (local.hour == 0)
+        monday = (local.day_of_week == 0) & (local.hour == 0)
         monday[:72] = monday[-72:] = False
         self.of_hour = np.cumsum(monday)
         self.count = int(self.of_hour[-1]) + 1

@@ -52,7 +52,7 @@ class InputSettings(Section):
     )
     reserve_share: float = Field(0.04, ge=0, le=0.2, description="reserve, as a share of peak load")
     cause_weeks: int = Field(
-        4, ge=0, le=52, description="weeks on which the table of causes is measured; 0: no table"
+        0, ge=0, le=52, description="weeks on which the table of causes is measured; 0: no table"
     )
 
     @model_validator(mode="after")

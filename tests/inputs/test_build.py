@@ -1,0 +1,175 @@
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from pydantic import ValidationError
+from support.records import made_up_record
+
+from intrada.case.model import HOURLY_TABLES
+from intrada.case.read import read_case
+from intrada.errors import InputError
+from intrada.inputs.build import build_base, write_base
+from intrada.inputs.complete import complete
+from intrada.inputs.costs import hub_prices
+from intrada.inputs.observed import observed_tables
+from intrada.settings.inputs import Causes, FuelPrices, InputSettings
+from intrada.sources.record import year_hours
+
+
+@pytest.fixture(scope="module")
+def record():
+    return complete(made_up_record())
+
+
+@pytest.fixture(scope="module")
+def case(record):
+    return build(record)
+
+
+def build(record, **settings):
+    return build_base(record, InputSettings(**settings)).case
+
+
+def available(case, zone, fuel):
+    units = case.units[(case.units["zone"] == zone) & (case.units["fuel"] == fuel)]
+    return case.availability.reindex(columns=units.index, fill_value=1.0) @ units["p_max"]
+
+
+def same(one, other):
+    names = ("units", "storages", "curtailment", *HOURLY_TABLES)
+    return all(getattr(one, name).equals(getattr(other, name)) for name in names)
+
+
+def test_a_written_base_opens_as_a_case(record, tmp_path):
+    base = build_base(record, InputSettings(hours=48))
+    write_base(base, tmp_path)
+    assert read_case(tmp_path).load.equals(base.case.load)
+    quality = pd.read_csv(tmp_path / "data_quality.csv")
+    assert set(quality["quality"]) == {"observed", "derived", "assumed"}
+
+
+def test_costs_of_a_hand_worked_unit(record):
+    unit = {"name": "G", "zone": "DE", "type": "gas", "capacity": 2000.0, "efficiency": 0.5}
+    prices = {"gas": 20, "co2": 10}
+    causes = {"fuel_transport": False}
+    case = build(replace(record, units=pd.DataFrame([unit])), fuel_prices=prices, causes=causes)
+    heat = 20 * 1.11 + 10 * 0.057 * 3.6
+    costs = case.units.loc["G"]
+    assert costs["marginal_cost"] + costs["no_load_cost"] / 2000 == pytest.approx(
+        heat / 0.5 + 1.6, abs=0.01
+    )
+    assert costs["start_cost_cold"] == pytest.approx(2000 * (62 + 9.7 / 3.6 * heat), abs=0.1)
+    assert costs["emission_factor"] + costs["no_load_emissions"] / 2000 == pytest.approx(
+        0.057 * 3.6 / 0.5, abs=1e-3
+    )
+
+
+def test_envelopes_change_only_by_the_week(case):
+    for table in (case.availability, case.must_run.filter(like="ccgt")):
+        changes = np.flatnonzero(table.ne(table.shift()).any(axis=1))
+        assert len(changes) > 1
+        assert not (changes % 168).any()
+
+
+def test_availability_and_must_run_enclose_the_observed_output(record, case):
+    output = record.generation["DE", "hard_coal"]
+    floor = case.must_run.filter(like="DE generic hard_coal").sum(axis=1).to_numpy()
+    assert 0 < floor.mean() < output.quantile(0.25)
+    assert output.quantile(0.75) < available(case, "DE", "hard_coal").mean() < 1.1 * output.max()
+    nuclear = record.generation["FR", "nuclear"].to_numpy()
+    assert available(case, "FR", "nuclear").to_numpy() == pytest.approx(nuclear, rel=0.01)
+
+
+def test_a_closed_fleet_is_unavailable():
+    raw = made_up_record(weeks=2)
+    raw.generation["DE", "nuclear"] = 0.0
+    assert not available(build(complete(raw)), "DE", "nuclear").any()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_published_outages_hold_and_leave_every_unit_possible(seed):
+    rng = np.random.default_rng(seed)
+    raw = made_up_record(weeks=3, seed=seed)
+    names = ["N1", "N2", "N3"]
+    units = pd.DataFrame({"name": names, "zone": "DE", "type": "nuclear", "capacity": 1200.0})
+    outages = pd.DataFrame(0.0, raw.time, names)
+    for start in [166, 336, *rng.integers(0, 480, 2)]:
+        outages.iloc[start : start + 2, rng.integers(3)] = rng.choice([500.0, 1200.0])
+    # The case's own check refuses a unit that no schedule satisfies.
+    case = build(complete(replace(raw, units=units, unit_outages=outages)))
+    assert (1200 * case.availability[names].to_numpy() <= 1201 - outages.to_numpy()).all()
+
+
+@pytest.mark.parametrize("cause", Causes.model_fields)
+def test_each_cause_changes_the_case(cause, record, case):
+    assert not same(build(record, causes={cause: False}), case)
+
+
+def test_observed_prices_never_reach_the_case(record, case):
+    priced = replace(record, prices=pd.DataFrame({"DE": 99.0}, record.time))
+    assert same(build(priced), case)
+    assert observed_tables(priced, InputSettings(hours=24))["prices"]["DE"].tolist() == [99] * 24
+
+
+def test_a_period_gets_the_water_that_was_used_in_it(record):
+    case = build(record, start=date(2018, 1, 15), hours=168, reserve_share=0)
+    reservoir = case.storages.loc["FR reservoir"]
+    water = reservoir["initial_level"] - reservoir["final_level"] + case.inflow.sum().iloc[0]
+    used = record.generation["FR", "reservoir"].iloc[336:504].sum()
+    minimum_flow = case.feed_in["FR"].sum() - 168 * record.generation["FR", "unreported"].iloc[0]
+    assert water + minimum_flow == pytest.approx(used, rel=0.01)
+
+
+def test_a_reservoir_starts_at_its_published_level(record):
+    levels = pd.DataFrame({"FR": np.linspace(3e5, 2e5, 7)}, record.time[::167])
+    levelled = replace(record, reservoirs=levels.reindex(record.time))
+    case = build(levelled, causes={"hydro_limits": False})
+    assert case.storages.loc["FR reservoir", ["initial_level", "final_level"]].tolist() == (
+        pytest.approx([3e5, 2e5], rel=0.01)
+    )
+
+
+def test_forecasts_replace_actuals_without_their_bias(record):
+    noise = np.where(np.arange(len(record.time)) % 2, 100.0, -100.0)
+    forecasts = pd.DataFrame({("DE", "load"): 0.9 * (record.load["DE"] + noise)})
+    base = build_base(replace(record, forecasts=forecasts), InputSettings())
+    assert base.case.load["DE"].to_numpy() == pytest.approx(record.load["DE"] + noise, abs=0.1)
+    assert set(base.extras["forecast_history.parquet"]["source"]) == {"load"}
+
+
+def test_one_zone_alone_has_no_lines_and_fast_units_follow_the_setting(record):
+    case = build(record, zones=["DE"], fast_technologies=["ccgt"])
+    assert (case.zones, len(case.lines)) == (["DE"], 0)
+    assert set(case.units.query("intraday_start")["technology"]) == {"ccgt"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"zones": ["XY"]}, "no generation data for XY; choose among DE, FR"),
+        ({"start": date(2018, 2, 11), "hours": 48}, "leaves 24 hours from 2018-02-11"),
+    ],
+)
+def test_what_the_data_lack_is_refused(record, settings, message):
+    with pytest.raises(InputError, match=message):
+        build(record, **settings)
+
+
+@pytest.mark.parametrize("settings", [{"year": 2021}, {"start": "2017-05-01"}])
+def test_a_year_that_cannot_be_built_is_refused(settings):
+    with pytest.raises(ValidationError):
+        InputSettings(**settings)
+
+
+def test_a_later_year_needs_its_fuel_prices():
+    time = year_hours(2024)
+    with pytest.raises(InputError) as failure:
+        hub_prices(time, 2024, FuelPrices(gas=30, coal=100))
+    assert [p.partition(":")[0] for p in failure.value.problems] == [
+        "inputs.fuel_prices.oil",
+        "inputs.fuel_prices.co2",
+    ]
+    prices = hub_prices(time, 2024, FuelPrices(gas=30, coal=100, oil=70, co2=list(range(12))))
+    assert prices["co2"]["2024-01-31 22:00":].iloc[:2].tolist() == [0, 1]
