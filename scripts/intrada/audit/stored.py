@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
-from pandas.api.types import is_numeric_dtype
 
 from intrada.audit.findings import Log
 from intrada.case.model import Case
@@ -41,15 +40,16 @@ def expected_columns(case: Case, market: bool) -> dict[str, list[str]]:
 class Stored:
     def __init__(self, case: Case, result: Result, log: Log) -> None:
         self._case, self._result, self._log = case, result, log
-        self._sources: dict[str, pd.DataFrame | pq.ParquetFile] = {}
+        self._sources: dict[str, pa.Table | pq.ParquetFile] = {}
 
     def is_complete(self, name: str, columns: Sequence[str]) -> bool:
         """Open a table, and note what is missing from it or does not belong in it."""
         try:
             source = self._sources[name] = self._open(name)
-            found = list(source) if isinstance(source, pd.DataFrame) else source.schema_arrow.names
-            keys = self._read(name, [key for key in KEYS if key in found])
-        except (InputError, OSError, pa.ArrowException) as error:
+            found = (source.schema if isinstance(source, pa.Table) else source.schema_arrow).names
+            labels = self._read(name, [key for key in KEYS if key in found])
+            keys = labels.to_pandas(ignore_metadata=True, use_threads=False)
+        except (InputError, OSError, KeyError, pa.ArrowException) as error:
             return self._log.require("files", False, name, f"cannot be read: {error}")
         names = pd.Index(found).drop([*KEYS, "__index_level_0__"], errors="ignore")
         wrong = [
@@ -69,9 +69,9 @@ class Stored:
         if not len(columns):
             return values
         try:
-            for at, (_, column) in enumerate(self._read(name, columns).items()):
-                if is_numeric_dtype(column):
-                    values[at] = column.to_numpy(float, na_value=np.nan).reshape(-1, count).T
+            for at, cells in enumerate(self._read(name, columns).columns):
+                if pa.types.is_primitive(cells.type):
+                    values[at] = np.asarray(cells, dtype=float).reshape(-1, count).T
         except (OSError, pa.ArrowException) as error:
             self._log.require("files", False, name, f"cannot be read: {error}")
         self._log.at_most("numbers", columns, ~np.isfinite(values), f"{name} has no number")
@@ -91,18 +91,17 @@ class Stored:
             if isinstance(source, pq.ParquetFile):
                 source.close()
 
-    def _open(self, name: str) -> pd.DataFrame | pq.ParquetFile:
+    def _open(self, name: str) -> pa.Table | pq.ParquetFile:
         if name.startswith("prices"):
-            return self._result.table(name).reset_index()
+            return pa.Table.from_pandas(self._result.table(name).reset_index(), nthreads=1)
         path = self._result.folder / f"{name}.parquet"
         return pq.ParquetFile(path, page_checksum_verification=True)
 
-    def _read(self, name: str, columns: Sequence[str]) -> pd.DataFrame:
+    def _read(self, name: str, columns: Sequence[str]) -> pa.Table:
         source = self._sources[name]
-        if isinstance(source, pd.DataFrame):
-            return source[list(columns)]
-        table = source.read(list(columns), use_threads=False).select(list(columns))
-        return table.to_pandas(ignore_metadata=True, use_threads=False)
+        if isinstance(source, pq.ParquetFile):
+            source = source.read(list(columns), use_threads=False)
+        return source.select(list(columns))
 
     def _wrong_rows(self, name: str, keys: pd.DataFrame) -> list[str]:
         wanted = pd.DataFrame({"time": self._case.time})

@@ -65,8 +65,9 @@ def _check_ramps(units: pd.DataFrame, on: np.ndarray, output: np.ndarray, log: L
         ("startup_limit", on & ~was_on, output, "output in the first hour of a run"),
         ("shutdown_limit", ~on & was_on, before, "output in the hour before this stop"),
     ):
-        excess = np.where(applies, value - column(units, limit), 0.0)
-        log.at_most(limit, names, excess, f"{what} is {{}} MW above the limit")
+        if np.isfinite(most := column(units, limit)).any():
+            excess = np.where(applies, value - most, 0.0)
+            log.at_most(limit, names, excess, f"{what} is {{}} MW above the limit")
 
 
 def _check_spells(units: pd.DataFrame, on: np.ndarray, log: Log) -> np.ndarray:

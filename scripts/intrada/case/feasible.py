@@ -30,9 +30,10 @@ def check_units(
             _series(availability, name, 1.0) * unit["p_max"],
         )
         if (hour := _first_impossible(unit, needed, high)) >= 0:
+            cause = _cause(unit, needed, high, hour)
             problems.append(
                 f"{table.label}, row {table.cells.index[at]}: the unit {quoted(name)} has no "
-                f"possible schedule at {stamp(must_run.index[hour])}: {_cause(unit, needed, high, hour)}"
+                f"possible schedule at {stamp(must_run.index[hour])}: {cause}"
             )
     table.problems.add_each(table.label, len(problems), problems)
 

@@ -46,7 +46,7 @@ class StartLedger:
         self._hours = np.repeat(initial_hours[:, None], scenarios, axis=1)
 
     def add(self, fleet: Fleet, commitment: States, intraday: States) -> tuple[Starts, Floats]:
-        """The next slice's true starts, and their cost above what it assumed, by unit and scenario."""
+        """The next slice's true starts, and how much more they cost than it assumed."""
         shape = self._hours.shape
         true = Starts(np.zeros(shape), np.zeros(shape, dtype=np.int64), self._hours)
         assumed = np.zeros(shape)

@@ -29,7 +29,8 @@ class TimeTable:
         self._path, self._time, self._inner, self._dtype = path, time, inner, dtype
         self._names = list(names)
         self._pending: list[np.ndarray] = []
-        self._bytes = self._written = 0
+        self._bytes = 0
+        self._added = self._written = 0  # hours
         self._parquet: pq.ParquetWriter | None = None
 
     def add(self, values: np.ndarray, hours: int) -> None:
@@ -39,22 +40,20 @@ class TimeTable:
         if not np.isfinite(shaped).all():
             name = self._path.name.split("-")[-1]
             raise SolverError(f"The solution has values for {name} that are not numbers.")
-        block = np.add(shaped, 0, order="C").astype(self._dtype, copy=False)  # no negative zeros
+        # Adding 0 makes a copy without negative zeros.
+        block: np.ndarray = np.add(shaped, 0, order="C").astype(self._dtype, copy=False)
         self._pending.append(block)
         self._bytes += block.nbytes
-        if self._bytes >= GROUP_BYTES or self._done == len(self._time):
+        self._added += hours
+        if self._bytes >= GROUP_BYTES or self._added == len(self._time):
             self._flush()
 
     def close(self) -> None:
         if self._parquet is not None:
             self._parquet.close()
 
-    @property
-    def _done(self) -> int:
-        return self._written + sum(block.shape[1] for block in self._pending)
-
     def _flush(self) -> None:
-        time = self._time[self._written : self._done]
+        time = self._time[self._written : self._added]
         keys = {"time": time}
         if self._inner is not None:
             inner = self._inner.take(np.tile(np.arange(len(self._inner)), len(time)))
@@ -73,4 +72,4 @@ class TimeTable:
                 self._path, table.schema, use_dictionary=list(keys)[1:], **PARQUET_OPTIONS
             )
             self._parquet.write_table(table)
-        self._written, self._pending, self._bytes = self._done, [], 0
+        self._written, self._pending, self._bytes = self._added, [], 0

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 FORMULA = re.compile(r"'*(?![+-][\d.]+$)\s*[=+\-@]")
-INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff]")
+INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 
 
 def escape(name: str) -> str:

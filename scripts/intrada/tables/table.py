@@ -89,7 +89,7 @@ class Table:
                 count,
                 (
                     f"{self.place(row, names[column])}: {self._content(row, names[column])} {why}"
-                    for column in np.flatnonzero(marked.any(axis=0))
+                    for column in np.flatnonzero(marked.any(axis=0)).tolist()
                     for row in np.flatnonzero(marked[:, column]).tolist()
                 ),
             )
@@ -176,8 +176,8 @@ class Table:
             raise times.AmbiguousTime(
                 first,
                 f"{self._content(first, column)} has no UTC offset, so its time zone is unknown. "
-                "Write the offset, or name the zone with --timezone, or as `timezone: Europe/Berlin` "
-                "in a case.yaml beside the file.",
+                "Write the offset, or name the zone with --timezone, or as "
+                "`timezone: Europe/Berlin` in a case.yaml beside the file.",
             )
         utc = times.localise(local, zone, labels)
         why = f"does not exist in {zone}, where the clocks skip it. Is the time zone right?"

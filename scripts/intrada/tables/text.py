@@ -18,8 +18,13 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# What other code pages look like when read as Western: signs within words, or runs of accents.
-NOT_WESTERN = re.compile(r"[£¥¯³¹¼¾¿][A-Za-z]|[a-z][£¥¯¹¼¾¿]|[À-ÿ]{4}|\ufffd")
+# What other encodings look like when read as Western.
+NOT_WESTERN = re.compile(
+    r"[£¥¯³¹¼¾¿][A-Za-z]|[a-z][£¥¯¹¼¾¿]"  # Central European: signs within words
+    r"|[^\0-\x7f\xa0]{4}"  # other scripts
+    r"|[ÂÃÅ][^\0-\x7fÀ-ÿ]"  # UTF-8 with a stray byte
+    r"|\ufffd"
+)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -62,10 +67,11 @@ def _from_code_page(path: Path, data: bytes, encoding: str | None) -> str:
     text = data.decode("cp1252", errors="replace")
     if odd := NOT_WESTERN.search(text):
         line = text.count("\n", 0, odd.start()) + 1
+        around = quoted(text[max(odd.start() - 8, 0) : odd.end() + 8])
         raise InputError(
             f"{path}, row {line}: the file is neither Unicode nor Windows-1252, where it would "
-            f"read {quoted(text[max(odd.start() - 8, 0) : odd.end() + 8])}. Save it as UTF-8, or state "
-            "its code page, such as `encoding: cp1250`, in case.yaml."
+            f"read {around}. Save it as UTF-8, or state its code page, such as "
+            "`encoding: cp1250`, in case.yaml."
         )
     log.warning("%s is not Unicode and was read as Windows-1252.", path)
     return text
