@@ -3,7 +3,7 @@
 from intrada.validation.tables import RECORD_TABLES
 
 ALWAYS_PUBLISHED = ("paper-2014", "europe-2018")
-PUBLISHED_IF_RUN = ("benchmark", "as-published", "example-risk", "example-2030")
+PUBLISHED_IF_RUN = ("benchmark", "as-published", "example-risk", "example-2030", "example-replay")
 
 
 def report_targets(study):

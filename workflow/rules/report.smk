@@ -27,13 +27,13 @@ rule draw:
         "results/{study}/logs/draw.tsv"
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 2
     resources:
         **needs("draw"),
     params:
         study=subpath(output.page, parent=True),
     shell:
-        "intrada step report draw {params.study:q} > {log:q} 2>&1"
+        "intrada step report draw {params.study:q} --processes {threads} > {log:q} 2>&1"
 
 
 # It declares no input, so that it can never cause a download or a solve.

@@ -2,8 +2,12 @@
 
 import warnings
 from collections.abc import Collection, Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
+from itertools import compress
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 import pandas as pd
@@ -30,7 +34,7 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def draw(study: Path, only: Collection[str] = ()) -> list[Exhibit]:
+def draw(study: Path, only: Collection[str] = (), processes: int = 1) -> list[Exhibit]:
     """Write `study/figures` from `study/tables`, and return the exhibits that apply."""
     exhibits = catalogue()
     if unknown := sorted(set(only) - {exhibit.name for exhibit in exhibits}):
@@ -39,23 +43,23 @@ def draw(study: Path, only: Collection[str] = ()) -> list[Exhibit]:
     tables = read_tables(study / "tables")
     folder = study / "figures"
     folder.mkdir(exist_ok=True)
-    drawn = []
-    for exhibit in exhibits:
-        if only and exhibit.name not in only:
-            continue
-        if _write(exhibit, tables, folder / exhibit.name):
-            drawn.append(exhibit)
-        else:
-            for suffix in (".pdf", ".png", ".csv", ".tex", ".txt"):
-                (folder / exhibit.name).with_suffix(suffix).unlink(missing_ok=True)
-    return drawn
+    chosen = [exhibit for exhibit in exhibits if not only or exhibit.name in only]
+    write = partial(_write, tables=tables, folder=folder)
+    if processes > 1:
+        with ProcessPoolExecutor(processes) as pool:
+            return list(compress(chosen, pool.map(write, chosen)))
+    return list(compress(chosen, map(write, chosen)))
 
 
-def _write(exhibit: Exhibit, tables: Mapping[str, pd.DataFrame], stem: Path) -> bool:
+def _write(exhibit: Exhibit, tables: Mapping[str, pd.DataFrame], folder: Path) -> bool:
+    """Write an exhibit's files. If it does not apply, remove those of an earlier drawing."""
+    stem = folder / exhibit.name
     arguments = exhibit.arguments(tables)
     with house_style():
-        made = None if arguments is None else exhibit.make(**arguments)
+        made = None if arguments is None else _make(exhibit, arguments, folder.parent)
         if arguments is None or made is None:
+            for suffix in (".pdf", ".png", ".csv", ".tex", ".txt"):
+                stem.with_suffix(suffix).unlink(missing_ok=True)
             return False
         if exhibit.kind == "table":
             data = made
@@ -67,6 +71,17 @@ def _write(exhibit: Exhibit, tables: Mapping[str, pd.DataFrame], stem: Path) -> 
     write_csv(data.reset_index(drop=True), stem.with_suffix(".csv"), float_format="%.8g")
     write_text(f"{exhibit.title}. {exhibit.caption}\n", stem.with_suffix(".txt"))
     return True
+
+
+def _make(exhibit: Exhibit, arguments: dict[str, pd.DataFrame], study: Path) -> Any:
+    try:
+        return exhibit.make(**arguments)
+    except KeyError as error:
+        files = " or ".join(f"{name}.csv" for name in arguments)
+        raise InputError(
+            f"{study / 'tables'}: {files} lacks {error}, which {exhibit.name} needs. "
+            "Delete the file and run the study again."
+        ) from error
 
 
 def write_text(text: str, path: Path) -> None:

@@ -77,11 +77,11 @@ def cards(tables: Tables) -> Iterator[Card]:
     if pd.notna(ours["mae"]):
         yield Card("Mean absolute error", number(ours["mae"]), "€/MWh", "hourly, day-ahead")
     if pd.notna(ours["intraday_mean"]):
-        spread = f"standard deviation {number(ours['intraday_std'])}"
+        spread = f"std {number(ours['intraday_std'])}"
         yield Card(f"Intraday mean, {zone}", number(ours["intraday_mean"]), "€/MWh", spread)
     run = tables["run_summary"].iloc[0]
     scale, unit = scaled(abs(run["expected_cost"]), "€", "thousand €", "million €", "billion €")
-    gap = f"{number(100 * run['gap'])}% above the bound"
+    gap = f"{number(100 * run['gap'])}% above bound"
     yield Card("Expected cost", number(run["expected_cost"] / scale, 1), unit, gap)
 
 

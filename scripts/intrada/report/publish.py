@@ -2,9 +2,7 @@
 
 import hashlib
 import shutil
-from collections import defaultdict
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from intrada.errors import InputError
@@ -71,22 +69,16 @@ def stored_studies(results: Path, name: str = "") -> list[Path]:
 
 
 def redraw(studies: Sequence[Path], processes: int = 1) -> None:
-    """Draw the figures again, and the reports of studies that are not published copies."""
-    alike = defaultdict(list)
+    """Draw the figures again, and the reports of the studies that are not published copies."""
+    drawn: dict[bytes, tuple[Path, list[Exhibit]]] = {}
     for study in studies:
         digest = hashlib.sha256()
         for path in sorted(study.glob("tables/[!.]*.csv")):
             digest.update(path.name.encode() + path.read_bytes())
-        alike[digest.digest()].append(study)
-    with ProcessPoolExecutor(max(1, min(processes, len(alike)))) as pool:
-        list(pool.map(_redraw_alike, alike.values()))
-
-
-def _redraw_alike(studies: list[Path]) -> None:
-    """A study and its published copy have the same tables, so one drawing serves both."""
-    exhibits = draw(studies[0])
-    for study in studies[1:]:
-        _copy(studies[0] / "figures", study / "figures")
-    for study in studies:
+        # A study and its published copy have the same tables, so one drawing serves both.
+        if (key := digest.digest()) in drawn:
+            _copy(drawn[key][0] / "figures", study / "figures")
+        else:
+            drawn[key] = study, draw(study, processes=processes)
         if study.parent.name != PUBLISHED:
-            write_page(study, exhibits)
+            write_page(study, drawn[key][1])

@@ -48,8 +48,7 @@ FUELS = {
 PARAMETERS: dict[Any, Any] = {
     "font.family": "DejaVu Sans",  # ships with matplotlib, so every machine draws the same
     "font.size": 8,
-    "axes.titlesize": 8,
-    "axes.titleweight": "bold",
+    "axes.titlesize": 8.5,
     "axes.titlelocation": "left",
     "figure.labelsize": 8,
     "figure.titlesize": 8,
@@ -75,6 +74,7 @@ PARAMETERS: dict[Any, Any] = {
     "ytick.major.width": 0.6,
     "lines.linewidth": 1.1,
     "lines.markersize": 3.5,
+    "hatch.linewidth": 0.4,
     "errorbar.capsize": 1.5,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "svg.hashsalt": "intrada",
@@ -99,7 +99,9 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
             if label and not label.startswith(("_child", "_nolegend", "_container")):
                 entries.setdefault(label, artist)
     if entries:
-        figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+        rows = -(-len(entries) // columns)
+        even = -(-len(entries) // rows)
+        figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=even)
 
 
 def words(key: str) -> str:

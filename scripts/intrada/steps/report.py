@@ -14,9 +14,11 @@ app = typer.Typer()
 
 
 @app.command()
-def draw(study: Path, only: Annotated[list[str] | None, typer.Option()] = None) -> None:
+def draw(
+    study: Path, only: Annotated[list[str] | None, typer.Option()] = None, processes: int = 1
+) -> None:
     """Write STUDY/figures from STUDY/tables, and STUDY/report.html unless only some are drawn."""
-    exhibits = draw_study(study, only or ())
+    exhibits = draw_study(study, only or (), processes)
     if not only:
         write_page(study, exhibits)
     print(*(exhibit.name for exhibit in exhibits), sep="\n")

@@ -71,10 +71,10 @@ def price_statistics(runs: Runs, observed: pd.DataFrame, zone: str) -> pd.DataFr
 def _references(time: pd.DatetimeIndex, zone: str) -> pd.DataFrame:
     """Published figures are of whole years, and say nothing about a shorter study."""
     table = read_facts("reference_prices")
-    whole_year = 8736 <= len(time) <= 8784
-    return table[
-        (table["year"] == time[len(time) // 2].year) & (table["zone"] == zone) & whole_year
-    ]
+    # In UTC, a European year begins in the last hours of the one before.
+    first, last = time[0] + pd.Timedelta(hours=12), time[-1] - pd.Timedelta(hours=12)
+    whole_year = first.year == last.year and last.day_of_year - first.day_of_year >= 363
+    return table[(table["year"] == first.year) & (table["zone"] == zone) & whole_year]
 
 
 def price_accuracy(runs: Runs, observed: pd.DataFrame) -> pd.DataFrame:
@@ -150,7 +150,7 @@ def january_week(time: pd.DatetimeIndex) -> slice:
 
 
 def price_week(run: RunPrices, zone: str, timezone: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The paper's figure 5: a row per hour with its intraday box, and the prices beyond whiskers."""
+    """The paper's figure 5: a row per hour with its intraday box, and the outliers."""
     time = pd.DatetimeIndex(run.day_ahead.index).tz_convert(timezone)
     week = january_week(time)
     day_ahead = run.day_ahead[zone].to_numpy()[week]

@@ -1,4 +1,4 @@
-"""The names of the tables that validation stores. The workflow reads them, so nothing is imported."""
+"""The tables that validation stores, named in a module that the workflow can import quickly."""
 
 STUDY_TABLES = (
     *("convergence", "price_week", "price_week_outliers", "price_statistics", "price_accuracy"),

@@ -19,8 +19,8 @@ _PAPER_GAPS = {"day_ahead": 0.0, "positive": 0.6, "negative": 1.2}
 
 @figure("convergence", "Relative gaps and objective by iteration (the paper's figure 4)")
 def figure_4_convergence(convergence: pd.DataFrame) -> Figure:
-    """The stochastic run, summed over slices; a slice that has stopped keeps its last values. A gap is
-    demand less supply in the largest intraday zone, as a share of its load (day-ahead) or of its
+    """The stochastic run, summed over slices; a slice that has stopped keeps its last values. A gap
+    is demand less supply in the largest intraday zone, as a share of its load (day-ahead) or of its
     expected forecast errors of one sign (intraday). In (a) hours and scenarios may cancel; in (b)
     they cannot. Both scales are linear near zero. In (c), the Lagrangian includes the units' risk
     terms, so it is no bound on the expected cost unless beta is 0.

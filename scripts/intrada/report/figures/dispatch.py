@@ -27,7 +27,7 @@ _LAST = (
 
 
 def _looks(sources: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """Sources in stacking order, base load first. Those of a user's own naming get spare colours."""
+    """Sources in stacking order, base load first. Unknown ones get the spare colours."""
     given = list(dict.fromkeys(sources))
     own = [source for source in given if source not in style.FUELS]
     first = [source for source in style.FUELS if source in given and source not in _LAST]
@@ -58,8 +58,8 @@ def _looks(sources: Iterable[str]) -> dict[str, dict[str, Any]]:
 
 @figure("dispatch", "Dispatch by fuel")
 def dispatch(dispatch: pd.DataFrame) -> Figure:
-    """Expected output in the stochastic run. Feed-in is what is not dispatched, such as wind and solar
-    power, less curtailment. Exports and consumption by storages are below the axis.
+    """Expected output in the stochastic run. Feed-in is what is not dispatched, such as wind and
+    solar power, less curtailment. Exports and consumption by storages are below the axis.
     """
     first = dispatch.iloc[0]
     power = dispatch.filter(regex="_mw$").rename(columns=lambda name: name.removesuffix("_mw"))

@@ -23,8 +23,8 @@ def _bars(panel: Axes, rows: pd.DataFrame, names: pd.Series, scale: float) -> No
 
 @figure("validation", "Generation by fuel against the statistics")
 def generation_check(generation_check: pd.DataFrame) -> Figure:
-    """Thermal generation of the first zone by fuel (a), and of every zone and fuel (b). The band marks
-    15% either side of the statistics. The axes of (b) are linear near zero.
+    """Thermal generation of the first zone by fuel (a), and of every zone and fuel (b). The band
+    marks 15% either side of the statistics. The axes of (b) are linear near zero.
     """
     rows = generation_check
     largest = rows[["observed_mwh", "stochastic_mwh"]].max(axis=None)

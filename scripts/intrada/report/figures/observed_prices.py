@@ -50,8 +50,8 @@ def table_3_prices(price_statistics: pd.DataFrame) -> pd.DataFrame:
 
 @table("validation", "Accuracy of day-ahead prices by zone")
 def price_accuracy(price_accuracy: pd.DataFrame) -> pd.DataFrame:
-    """The stochastic run against observed hourly prices, in the hours that have an observation: mean
-    absolute error, root mean square error, Pearson's r, and hours with a price below zero.
+    """The stochastic run against observed hourly prices, in the hours that have an observation:
+    mean absolute error, root mean square error, Pearson's r, and hours with a price below zero.
     """
     rows = price_accuracy[price_accuracy["run"] == "stochastic"]
     return rows[list(_ACCURACY)].rename(columns=_ACCURACY)

@@ -16,9 +16,9 @@ _HOUR = pd.Timedelta(hours=1)
 def figure_5_prices(
     price_week: pd.DataFrame, price_week_outliers: pd.DataFrame | None = None
 ) -> Figure:
-    """The second week of January, or the study's first week if it lacks that one. Where the zone has
-    an intraday market, each box holds the middle half of an hour's probability, whiskers reach up
-    to 1.5 box heights beyond it, and crosses are the scenarios further out.
+    """The second week of January, or the study's first week if it lacks that one. Where the zone
+    has an intraday market, each box holds the middle half of an hour's probability, whiskers reach
+    up to 1.5 box heights beyond it, and crosses are the scenarios further out.
     """
     drawing, (panel,) = style.subplots(width=style.PAGE, height=3.0)
     time = clock(price_week)

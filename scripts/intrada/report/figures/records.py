@@ -22,9 +22,9 @@ def _run_name(run: str) -> str:
 
 @table("headline", "Cost and quality of each run")
 def run_summary(run_summary: pd.DataFrame) -> pd.DataFrame:
-    """No schedule has a lower expected cost than the lower bound, given the edges of its slices. The
-    lost opportunity cost is what plants would gain by rescheduling at the reported prices. Both it
-    and the gap to the bound are shares of the expected cost.
+    """No schedule has a lower expected cost than the lower bound, given the edges of its slices.
+    The lost opportunity cost is what plants would gain by rescheduling at the reported prices. Both
+    it and the gap to the bound are shares of the expected cost.
     """
     runs = run_summary
     scale, unit = style.scaled(runs["expected_cost"].abs().max(), "€", "thousand €", "million €")
@@ -100,8 +100,9 @@ def audit_checks(audit_checks: pd.DataFrame) -> pd.DataFrame:
 
 @figure("data quality", "Where each input comes from")
 def data_quality(data_quality: pd.DataFrame) -> Figure | None:
-    """Observed inputs are published data, derived ones are computed from such data, and assumed ones
-    rest on neither. A blank means that the zone has no such input. The data give a note on each.
+    """Observed inputs are published data, derived ones are computed from such data, and assumed
+    ones rest on neither. A blank means that the zone has no such input. The data give a note on
+    each.
     """
     zones = sorted(data_quality["zone"].dropna().unique())
     if len(zones) < 2:
