@@ -93,7 +93,8 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
     """One legend for all panels, clear of the data. Each label appears once."""
     entries: dict[str, Any] = {}
     for panel in figure.axes:
-        for artist in (*panel.lines, *panel.collections, *panel.patches, *panel.containers):
+        artists: list[Any] = [*panel.lines, *panel.collections, *panel.patches, *panel.containers]
+        for artist in artists:
             label = str(artist.get_label() or "")
             # Matplotlib would drop any name that begins with an underscore, not just its own.
             if label and not label.startswith(("_child", "_nolegend", "_container")):

@@ -32,7 +32,7 @@ def _looks(sources: Iterable[str]) -> dict[str, dict[str, Any]]:
     own = [source for source in given if source not in style.FUELS]
     first = [source for source in style.FUELS if source in given and source not in _LAST]
     used = {style.FUELS.get(source) for source in given}
-    spare = [
+    spare: list[tuple[str, str | None]] = [
         (colour, None)
         for colour in (*style.PALETTE, style.GREY)
         if colour not in {*used, style.BLACK}

@@ -1,5 +1,7 @@
 """Simulated prices: the paper's figure 5, their course, and their range by zone."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -70,7 +72,11 @@ def _outliers(panel: Axes, week: pd.DataFrame, outliers: pd.DataFrame) -> None:
         (price < shown, "v", f"Off the scale, down to {number(price.min(), 0)}"),
     ):
         if chosen.any():
-            look = {"color": style.VERMILION, "markersize": 2.5, "markeredgewidth": 0.4}
+            look: dict[str, Any] = {
+                "color": style.VERMILION,
+                "markersize": 2.5,
+                "markeredgewidth": 0.4,
+            }
             panel.plot(time[chosen], shown[chosen], marker, label=label, **look)
 
 
