@@ -1,0 +1,128 @@
+"""The economic dispatch: meet every physical balance exactly, at fixed commitments."""
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from intrada.errors import SolverError
+from intrada.market.balance import Balance
+from intrada.market.commitments import HEADROOM, ON, START_COST
+from intrada.market.dispatch_lp import optimise
+from intrada.market.hydro import PUMP, TURBINE
+from intrada.market.merit_order import settle
+from intrada.market.state import Market
+from intrada.storage.programme import operate, storage_of
+from intrada.system import SURPLUS_COST, UNSERVED_COST, Floats, States
+from intrada.thermal.envelope import envelope, follow
+
+E = lambda k, d: type(d)(os.environ.get(k, d))
+DISPATCH_SWEEPS = E("DSWEEPS", 300)
+SMALL = 30_000  # steps and storage hours up to which the whole programme is solved
+EVERY_STEP = 10**6
+NEARBY = 6  # hours
+NEGLIGIBLE = 1e-5  # MW of rounding
+
+
+class Dispatch(NamedTuple):
+    on: States  # (commitment row, hour)
+    output: Floats  # (unit at each of its nodes, hour)
+    hydro: Floats  # like `Hydro.schedule`
+    flow: Floats  # (link, hour)
+    curtailed: Floats  # (node, hour)
+    unserved: Floats
+    surplus: Floats
+    expected_cost: float
+
+
+def is_small(balance: Balance) -> bool:
+    explicit = 4 * balance.hydro.pivot.size + 2 * balance.ramping.output.size
+    return len(balance.merit.width) + explicit <= SMALL
+
+
+def dispatch(market: Market) -> Dispatch:
+    balance = market.balance
+    every_hour = np.ones(market.system.hours, dtype=bool)
+    if is_small(balance):
+        _make_feasible(market)
+        optimise(balance, every_hour, EVERY_STEP, np.inf)
+        return _read(market)
+    balance.sweep(DISPATCH_SWEEPS)
+    _make_feasible(market)
+    optimise(balance, every_hour, E("DEPTH", 2), E("CLEAR", 0.05))
+    found = _read(market)
+    # Prices in the sweeps rise slowly for a small deficit, so what was held may be able to help.
+    short = (found.unserved + found.surplus).any(axis=0)
+    if short.any():
+        optimise(balance, maximum_filter1d(short, 2 * NEARBY + 1), 4, np.inf)
+        found = _read(market)
+    return found
+
+
+def _make_feasible(market: Market) -> None:
+    """Move storages and ramp-bound units by the little that the sweeps leave them off their rules."""
+    balance, fleet, rows = market.balance, market.system.fleet, market.rows
+    hydro, ramping = balance.hydro, balance.ramping
+    for schedule, storage, node in zip(hydro.schedule, hydro.storage, hydro.node, strict=True):
+        near = schedule[TURBINE], schedule[PUMP]
+        found = operate(storage_of(market.system.storages, storage), balance.price[node], near, 1e4)
+        if not np.isfinite(found.value):
+            raise SolverError("A storage cannot reach the level at the end of its slice.")
+        schedule[:] = found.turbine, found.pump, found.spill, found.level
+    on = market.on
+    floor, ceiling = np.empty((2, market.system.hours))
+    for row in np.flatnonzero(rows.ramping_at >= 0):
+        unit, at = rows.unit[row], rows.ramping_at[row]
+        rule = market.rules[unit]
+        envelope(rule, fleet.low[unit], fleet.high[unit], on[row], floor, ceiling)
+        for output in ramping.output[at : at + rows.stop[row] - rows.first[row]]:
+            follow(rule, on[row], floor, ceiling, output.copy(), output)
+    _meet_exactly(balance)
+
+
+def _meet_exactly(balance: Balance) -> None:
+    """Let the merit order supply what is left."""
+    left = balance.left_to_merit_order()
+    rigid, cost = np.zeros(left.shape[1]), np.empty_like(left)
+    for node in range(len(left)):
+        settle(balance.merit, node, left[node], rigid, cost[node], balance.supply[node])
+
+
+def _read(market: Market) -> Dispatch:
+    balance, nodes, rows = market.balance, market.nodes, market.rows
+    fleet, zones = market.system.fleet, market.system.zones
+    merit, ramping = balance.merit, balance.ramping
+    _meet_exactly(balance)
+    unit, node = nodes.spread(fleet.zone)
+    row = np.repeat(np.arange(len(rows.unit)), rows.stop - rows.first)
+    rank, marginal, headroom = merit.rank[unit], merit.marginal[node], rows.state[row, HEADROOM]
+    used = np.where(rank == marginal, (balance.supply - merit.below)[node].clip(0.0, headroom), 0.0)
+    output = fleet.low[unit] * rows.state[row, ON] + np.where(rank < marginal, headroom, used)
+    output[rows.ramping_at[row] >= 0] = ramping.output
+
+    thermal = np.zeros_like(nodes.demand)
+    for zone in range(len(zones.load)):
+        at_nodes = thermal[nodes.of_zone(zone)]
+        at_nodes += output[fleet.zone[unit] == zone].reshape(-1, *at_nodes.shape).sum(axis=0)
+    np.subtract.at(thermal, ramping.node, ramping.output)
+    feed_in = zones.feed_in[nodes.zone]
+    excess = thermal + feed_in - balance.supply
+    excess[np.abs(excess) < NEGLIGIBLE] = 0.0
+    # Feed-in that costs more to curtail than surplus does is kept.
+    share, step_cost = zones.curtailment_share[nodes.zone], zones.curtailment_cost[nodes.zone]
+    cheap = (share * (step_cost <= SURPLUS_COST)).sum(axis=1, keepdims=True).clip(max=1.0)
+    curtailed = excess.clip(0.0, feed_in * cheap)
+    surplus, unserved = (excess - curtailed).clip(0.0), (-excess).clip(0.0)
+    surplus[surplus < NEGLIGIBLE] = 0.0
+
+    begins = (np.cumsum(share, axis=1) - share)[:, :, None] * feed_in[:, None]
+    by_step = (curtailed[:, None] - begins).clip(0.0, share[:, :, None] * feed_in[:, None])
+    by_node = (by_step.sum(axis=2) * step_cost).sum(axis=1)
+    by_node += UNSERVED_COST * unserved.sum(axis=1) + SURPLUS_COST * surplus.sum(axis=1)
+    fuel = (fleet.marginal_cost[unit] * output).sum(axis=1) * nodes.weight[node]
+    fixed = fleet.no_load_cost[rows.unit] * rows.state[:, ON].sum(axis=1)
+    fixed += rows.state[:, START_COST].sum(axis=1)
+    cost = (by_node * nodes.weight).sum() + fuel.sum() + (fixed * rows.weight).sum()
+    hydro, flow = balance.hydro.schedule.copy(), balance.links.flow.copy()
+    return Dispatch(market.on, output, hydro, flow, curtailed, unserved, surplus, float(cost))

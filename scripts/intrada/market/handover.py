@@ -1,0 +1,55 @@
+"""The arrays that one job of the workflow leaves for the next."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeVar, get_type_hints
+
+import numpy as np
+
+from intrada.errors import InputError
+from intrada.files import atomic
+
+Record = TypeVar("Record")
+
+
+def save(record: Any, path: Path) -> None:
+    """Store a named tuple of arrays, numbers, mappings and other such tuples."""
+    with (
+        atomic(path) as scratch,
+        zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        for name, value in _leaves(record, ""):
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                np.lib.format.write_array(entry, np.asarray(value, order="C"), allow_pickle=False)
+
+
+def load(kind: type[Record], path: Path) -> Record:
+    try:
+        with np.load(path) as archive:
+            return _build(kind, {name: archive[name] for name in archive.files}, "")
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError) as error:
+        raise InputError(
+            f"{path}: is damaged ({error}). Delete its folder and run again."
+        ) from None
+
+
+def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, tuple | dict):
+        for key, part in (value if isinstance(value, dict) else value._asdict()).items():  # type: ignore[attr-defined]
+            yield from _leaves(part, f"{name}/{key}".lstrip("/"))
+    else:
+        yield name, value
+
+
+def _build(kind: Any, arrays: dict[str, np.ndarray], name: str) -> Any:
+    if name in arrays:
+        return arrays[name] if arrays[name].ndim else arrays[name].item()
+    if isinstance(kind, type) and issubclass(kind, tuple):
+        fields = get_type_hints(kind).items()
+        return kind(*(_build(hint, arrays, f"{name}/{key}".lstrip("/")) for key, hint in fields))
+    keys = [key for key in arrays if key.startswith(f"{name}/")]
+    if not keys:
+        raise KeyError(name)
+    return {key.removeprefix(f"{name}/"): _build(None, arrays, key) for key in keys}

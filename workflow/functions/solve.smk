@@ -1,0 +1,9 @@
+"""Inputs of the rules in rules/solve.smk."""
+
+from intrada.result.folder import RESULT_FILES
+
+
+def cleared_slices(wildcards):
+    planned = Path(checkpoints.plan.get(**wildcards).output.planned)
+    names = sorted(path.name for path in planned.glob("[0-9]*.npz"))
+    return [f"results/{wildcards.study}/slices/{wildcards.run}/cleared/{name}" for name in names]

@@ -1,0 +1,113 @@
+rule storage_levels:
+    input:
+        case="results/{study}/case/case.yaml",
+    output:
+        levels="results/{study}/slices/levels.npz",
+    log:
+        "results/{study}/logs/storage_levels.log",
+    benchmark:
+        "results/{study}/logs/storage_levels.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("storage_levels"),
+    params:
+        case=subpath(input.case, parent=True),
+    shell:
+        "intrada step market levels {params.case:q} {output.levels:q} > {log:q} 2>&1"
+
+
+# A checkpoint, because only the case knows how many slices it has.
+checkpoint plan:
+    input:
+        case="results/{study}/case/case.yaml",
+        levels=rules.storage_levels.output.levels,
+    output:
+        planned=directory("results/{study}/slices/{run}/planned"),
+    log:
+        "results/{study}/logs/{run}/plan.log",
+    benchmark:
+        "results/{study}/logs/{run}/plan.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("plan"),
+    params:
+        case=subpath(input.case, parent=True),
+        settings=section("market", "alpha", "beta", "slice_hours"),
+    shell:
+        "intrada step market plan {params.case:q} {input.levels:q} {output.planned:q}"
+        " --run {wildcards.run:q} --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule clear_slice:
+    input:
+        planned="results/{study}/slices/{run}/planned",
+    output:
+        cleared="results/{study}/slices/{run}/cleared/{slice}.npz",
+    log:
+        "results/{study}/logs/{run}/slice_{slice}.log",
+    benchmark:
+        "results/{study}/logs/{run}/slice_{slice}.tsv"
+    wildcard_constraints:
+        slice=r"\d+",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("clear_slice"),
+    params:
+        settings=section("market"),
+    shell:
+        "intrada step market slice {input.planned:q}/{wildcards.slice}.npz {output.cleared:q}"
+        " --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule join:
+    input:
+        case="results/{study}/case/case.yaml",
+        planned="results/{study}/slices/{run}/planned",
+        cleared=cleared_slices,
+    output:
+        [f"results/{{study}}/{{run}}/{name}" for name in RESULT_FILES],
+    log:
+        "results/{study}/logs/{run}/join.log",
+    benchmark:
+        "results/{study}/logs/{run}/join.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("join"),
+    params:
+        case=subpath(input.case, parent=True),
+        cleared=lambda wildcards, input: str(Path(input.planned).with_name("cleared")),
+        result=lambda wildcards, output: str(Path(output[0]).parent),
+        settings=section("market"),
+    shell:
+        "intrada step market join {params.case:q} {input.planned:q} {params.cleared:q}"
+        " {params.result:q} --run {wildcards.run:q} --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule audit:
+    input:
+        case="results/{study}/case/case.yaml",
+        summary="results/{study}/{run}/summary.json",
+    output:
+        audit="results/{study}/{run}/audit.json",
+    log:
+        "results/{study}/logs/{run}/audit.log",
+    benchmark:
+        "results/{study}/logs/{run}/audit.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("audit"),
+    params:
+        case=subpath(input.case, parent=True),
+        result=subpath(input.summary, parent=True),
+    shell:
+        "intrada step audit audit {params.case:q} {params.result:q} {output.audit:q} > {log:q} 2>&1"
