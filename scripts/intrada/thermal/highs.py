@@ -15,9 +15,11 @@ from intrada.thermal.problem import Tolerance
 
 Status = highspy.HighsModelStatus
 
+INTEGRAL = 1e-7
 OPTIONS = {
     "output_flag": False,
     "threads": 1,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex; the dense CVaR rows slow steepest edge down
     # A unit's relaxation is nearly integral, so these steps cost more than they save.
     "presolve": "off",
     "mip_heuristic_run_feasibility_jump": False,
@@ -65,8 +67,7 @@ class LiveModel:
 
     def __init__(self, programme: Programme) -> None:
         self.highs = highspy.Highs()
-        for name, value in OPTIONS.items():
-            self.highs.setOptionValue(name, value)
+        self._set_options(**OPTIONS)
         self.add_columns(len(programme.lower), programme.lower, programme.upper)
         self.add_rows(programme.matrix, programme.row_lower, programme.row_upper)
         self.integer = np.flatnonzero(programme.integer)
@@ -154,15 +155,31 @@ class LiveModel:
     def solve_mip(
         self, tolerance: Tolerance, start: Floats | None = None, cutoff: float = np.inf
     ) -> Solution | None:
-        # HiGHS would otherwise take its own last solution as a start.
-        self.highs.clearSolver()
-        if start is not None:
-            self.highs.setSolution(len(start), np.arange(len(start)), start)
-        self.highs.setOptionValue("objective_bound", float(cutoff))
-        self.highs.setOptionValue("mip_abs_gap", float(tolerance.absolute))
-        self.highs.setOptionValue("mip_rel_gap", float(tolerance.relative))
+        """The relaxation first: it is mostly integral, and then spares HiGHS its MIP set-up."""
+        self._set_options(solve_relaxation=True, objective_bound=np.inf)
         if not self.run():
             return None
-        values = self.values()
+        values, bound = self.values(), self.highs.getInfo().objective_function_value
+        if np.abs(values - values.round())[self.integer].max() > INTEGRAL:
+            if not self._branch_and_bound(tolerance, start, cutoff):
+                return None
+            values, bound = self.values(), max(bound, self.highs.getInfo().mip_dual_bound)
+            self.highs.clearSolver()
         values[self.integer] = values[self.integer].round()
-        return Solution(values, self.highs.getInfo().mip_dual_bound)
+        return Solution(values, bound)
+
+    def _branch_and_bound(self, tolerance: Tolerance, start: Floats | None, cutoff: float) -> bool:
+        self.highs.clearSolver()  # or HiGHS would take the relaxation's solution for a start
+        self._set_options(
+            solve_relaxation=False,
+            objective_bound=float(cutoff),
+            mip_abs_gap=float(tolerance.absolute),
+            mip_rel_gap=float(tolerance.relative),
+        )
+        if start is not None:
+            self.highs.setSolution(len(start), np.arange(len(start)), start)
+        return self.run()
+
+    def _set_options(self, **options: object) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)

@@ -33,4 +33,4 @@ def unit_solver(name: str, benders: BendersSettings | None = None) -> UnitSolver
     variant = "benders-multi" if name == "hybrid" else name
     options = Options(variant, benders.mip_starts, benders.cutoffs, benders.max_iterations)
     solver = KeptModel(partial(benders_model, options=options))
-    return Hybrid(solver, benders.gamma) if name == "hybrid" else solver
+    return Hybrid(solver, KeptModel(ClosedModel), benders.gamma) if name == "hybrid" else solver

@@ -1,7 +1,5 @@
 """Hybridisation with the closed model, section III-D."""
 
-from intrada.thermal.closed import ClosedModel
-from intrada.thermal.kept import KeptModel
 from intrada.thermal.problem import Prices, Schedule, Tolerance, Unit, UnitSolver
 
 
@@ -11,12 +9,12 @@ class Hybrid:
     One object serves one unit and slice.
     """
 
-    def __init__(self, multicut: UnitSolver, gamma: int) -> None:
-        self._solver, self._gamma = multicut, gamma
+    def __init__(self, multicut: UnitSolver, closed: UnitSolver, gamma: int) -> None:
+        self._solver, self._closed, self._gamma = multicut, closed, gamma
 
     def __call__(self, unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule:
         schedule = self._solver(unit, prices, tolerance)
         slow = schedule.solver != "closed" and schedule.iterations > self._gamma
         if slow or not schedule.converged:
-            self._solver = KeptModel(ClosedModel)
+            self._solver = self._closed
         return schedule
