@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
+from intrada.settings.decomposition import DecompositionSettings
 from intrada.settings.entsoe import EntsoeSettings
 from intrada.settings.inputs import InputSettings
 from intrada.settings.market import MarketSettings
@@ -24,6 +25,7 @@ class StudySettings(Section):
     whatif: WhatIfSettings = WhatIfSettings()
     entsoe: EntsoeSettings = EntsoeSettings()
     market: MarketSettings = MarketSettings()
+    decomposition: DecompositionSettings = DecompositionSettings()
     variants: dict[str, dict[str, Any]] = Field(
         {}, description="settings by label; each makes the study NAME/variants/LABEL"
     )

@@ -1,0 +1,129 @@
+"""Figures 1 to 3 of the paper: cuts, solving time, memory and build time of the unit solvers."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from intrada.report import style
+from intrada.report.exhibits import figure
+from intrada.validation.decomposition import paper
+from intrada.validation.decomposition.estimates import break_even, select
+
+LOOKS: dict[str, dict[str, Any]] = {
+    "closed": {"label": "Closed", "color": style.VERMILION, "marker": "s"},
+    "benders-classic": {"label": "Classic Benders", "color": style.PURPLE, "marker": "v"},
+    "benders-single": {"label": "Singlecut", "color": style.ORANGE, "marker": "D"},
+    "benders-multi": {"label": "Multicut", "color": style.BLUE, "marker": "o"},
+    "dp": {"label": "Dynamic programme", "color": style.GREEN, "marker": "^"},
+}
+MOST_CUTS = 10  # the paper gathers all above this in one bar
+
+
+def _means(runs: pd.DataFrame, by: str, column: str) -> pd.DataFrame:
+    """Mean and standard error by solver and the column `by`."""
+    groups = runs.groupby(["solver", by])[column]
+    table = groups.agg(mean="mean", standard_error="sem", models="size").reset_index()
+    return table.rename(columns={by: "x"}).assign(by=by, quantity=column)
+
+
+def _lines(panel: Axes, means: pd.DataFrame) -> None:
+    for solver, look in LOOKS.items():
+        rows = means[means["solver"] == solver]
+        if len(rows):
+            error = rows["standard_error"].fillna(0)
+            panel.errorbar(rows["x"], rows["mean"], error, elinewidth=0.6, **look)
+
+
+@figure("benchmarks", "Cuts needed (the paper's figure 1)")
+def figure_1_cuts(decomposition_runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+    """Share of the sampled unit weeks by the rounds of cuts that they need, with MIP starts and
+    cut-offs. The paper prints its shares for one cut and for more than ten."""
+    fig, (panel,) = style.subplots(height=2.6)
+    cuts = np.arange(1, MOST_CUTS + 2)
+    data = pd.DataFrame({"cuts": [*map(str, cuts[:-1]), f">{MOST_CUTS}"]})
+    for offset, solver in zip((-0.28, 0, 0.28), list(LOOKS)[1:4], strict=True):
+        needed = select(decomposition_runs, solver)["iterations"].clip(1, cuts[-1])
+        data[solver] = share = [100 * (needed == count).mean() for count in cuts]
+        look = LOOKS[solver]
+        panel.bar(cuts + offset, share, 0.27, label=look["label"], color=look["color"])
+        if solver in paper.ONE_CUT_PERCENT:
+            printed = paper.ONE_CUT_PERCENT[solver], paper.OVER_TEN_CUTS_PERCENT[solver]
+            data.loc[data.index[[0, -1]], f"paper {solver}"] = printed
+            panel.plot(cuts[[0, -1]] + offset, printed, "kx", label="Paper", clip_on=False)
+    panel.set(xlabel="Rounds of cuts (count)", ylabel="Unit weeks (%)", ylim=(0, 100))
+    panel.set_xticks(cuts, data["cuts"])
+    panel.grid(visible=False, axis="x")
+    style.legend_above(fig, columns=2)
+    return fig, data
+
+
+def _time_by_iterations(panel: Axes, runs: pd.DataFrame) -> pd.DataFrame:
+    needed = select(runs, "benders-multi")["iterations"].to_numpy()
+    solvers = (solver for solver in LOOKS if solver != "benders-single")
+    paired = pd.concat(select(runs, solver).assign(iterations=needed) for solver in solvers)
+    means = _means(paired, "iterations", "seconds")
+    _lines(panel, means)
+    gamma = break_even(runs)
+    # A threshold lies between the last count for Benders and the first for closed.
+    panel.axvline(gamma.value + 0.5, color=style.BLACK, linestyle="--", label="Break-even γ")
+    panel.axvline(paper.GAMMA + 0.5, label=f"Paper's γ = {paper.GAMMA}", **style.SERIES["paper"])
+    panel.set(xlabel="Iterations that multicut needs (count)", ylabel="Solving time (s)")
+    panel.set(yscale="log", title=f"Break-even γ = {gamma.text()}")
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return means
+
+
+@figure("benchmarks", "Solving time (the paper's figure 2)")
+def figure_2_solving_time(
+    decomposition_runs: pd.DataFrame, decomposition_scaling: pd.DataFrame | None = None
+) -> tuple[Figure, pd.DataFrame]:
+    """Mean processor time per unit and week, with its standard error. Left: the same models under
+    each solver, grouped by the iterations that multicut needs. The break-even γ, given with its 95%
+    interval, minimises the total time if models above it are solved closed. Right: by scenarios."""
+    both = decomposition_scaling is not None
+    fig, panels = style.subplots(1, 1 + both, style.PAGE if both else style.COLUMN, 2.8)
+    data = [_time_by_iterations(panels[0], decomposition_runs)]
+    if decomposition_scaling is not None:
+        data.append(_means(decomposition_scaling, "scenarios", "seconds"))
+        _lines(panels[1], data[-1])
+        _scenario_axis(panels[1], decomposition_scaling)
+        panels[1].set(ylabel="Solving time (s)", yscale="log", title="Growth with scenarios")
+    style.legend_above(fig, columns=6 if both else 2)
+    return fig, pd.concat(data)
+
+
+def _scenario_axis(panel: Axes, scaling: pd.DataFrame) -> None:
+    counts = sorted(scaling["scenarios"].unique())
+    panel.set(xlabel="Scenarios (count)", xscale="log")
+    panel.set_xticks(counts, [f"{count:.0f}" for count in counts])
+    panel.set_xticks([], minor=True)
+
+
+@figure("benchmarks", "Memory and build time (the paper's figure 3)")
+def figure_3_memory_and_build(decomposition_scaling: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+    """Resident memory of fresh processes, HiGHS's included, above what the libraries take. Left:
+    held between two solves, measured on the sample and extrapolated to every unit of the intraday
+    zones in every week. The band is the paper's saving of 71 to 78%, applied to our closed model.
+    Middle: the peak while the sample is built, solved and kept. Right: mean build time with its
+    standard error. The dynamic programme builds and keeps no model."""
+    scaling = decomposition_scaling
+    scaling["fleet_gb"] = scaling["stored_mb"] * scaling["fleet_models"] / 1000
+    fig, panels = style.subplots(1, 3, style.PAGE, 2.6)
+    quantities = {
+        "fleet_gb": (f"{scaling['fleet_models'].iloc[0]:,.0f} models, extrapolated", "RAM (GB)"),
+        "peak_mb": (f"Peak of {len(scaling.groupby(['name', 'week']))} models", "RAM (MB)"),
+        "build_seconds": ("Building one model", "Time (s)"),
+    }
+    data = [_means(scaling, "scenarios", column) for column in quantities]
+    for panel, means, (title, label) in zip(panels, data, quantities.values(), strict=True):
+        _lines(panel, means)
+        panel.set(title=title, xlabel="Scenarios (count)", ylabel=label, xlim=(0, None))
+    closed = data[0][data[0]["solver"] == "closed"]
+    band = [closed["mean"] * (1 - percent / 100) for percent in paper.MEMORY_SAVING_PERCENT]
+    panels[0].fill_between(closed["x"], *band, color=style.LIGHT_GREY, label="Paper's saving")
+    style.legend_above(fig, columns=5)
+    return fig, pd.concat(data)

@@ -1,0 +1,1 @@
+"""The computational results of section V of the paper, measured on a study."""

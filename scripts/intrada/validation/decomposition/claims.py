@@ -1,0 +1,122 @@
+"""The paper's claims one by one, with our figure and a verdict by fixed rules."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from intrada.validation.decomposition import paper
+from intrada.validation.decomposition.estimates import (
+    Estimate,
+    break_even,
+    by_scenarios,
+    growth_exponent,
+    one_cut_share,
+    saving,
+    seconds,
+    select,
+)
+
+HOLDS, WEAKER, FAILS, UNDECIDED = "holds", "weaker", "fails", "undecided"
+ENOUGH_MODELS = 20  # fewer give intervals that cannot be trusted
+NEAR = 5.0  # percentage points below a claim that still count as meeting it
+CONSTANT = 1.5  # largest ratio of two times that counts as no dependence
+LINEAR = 1.2  # largest exponent that counts as linear growth
+CUTS = {"benders-single": "singlecut", "benders-multi": "multicut"}
+
+
+class Claim(NamedTuple):
+    claim: str
+    paper: str
+    ours: str
+    verdict: str
+
+
+def verdict(ours: Estimate, claimed: float, no_effect: float = 0.0) -> str:
+    """For a claim that some percentage is as large as `claimed`."""
+    if ours.low > no_effect and ours.value >= claimed - NEAR:
+        return HOLDS
+    if ours.high >= claimed:
+        return UNDECIDED
+    return WEAKER if ours.low > no_effect else FAILS
+
+
+def _saving_claim(text: str, ours: Estimate, new: float, old: float) -> Claim:
+    claimed = 100 * (1 - new / old)
+    return Claim(text, f"{claimed:.0f}%", ours.text("%"), verdict(ours, claimed))
+
+
+def _gamma_claim(runs: pd.DataFrame) -> Claim:
+    gamma, most = break_even(runs), select(runs, "benders-multi")["iterations"].max()
+    text = f"{gamma.text()}; most iterations seen: {most:.0f}"
+    if gamma.low == gamma.high == paper.GAMMA < most:
+        result = HOLDS
+    elif gamma.low <= paper.GAMMA and gamma.high >= min(paper.GAMMA, most):
+        result = UNDECIDED
+    else:
+        result = FAILS
+    return Claim("Break-even with closed, gamma", str(paper.GAMMA), text, result)
+
+
+def timing_claims(runs: pd.DataFrame) -> Iterator[Claim]:
+    for solver, name in CUTS.items():
+        share, claimed = one_cut_share(select(runs, solver)), paper.ONE_CUT_PERCENT[solver]
+        result = verdict(share, claimed, no_effect=50)
+        yield Claim(f"Solved with one cut, {name}", f"{claimed:.0f}%", share.text("%"), result)
+    single, multi = (paper.VARIANT_SECONDS[solver] for solver in CUTS)
+    for extended, words in ((False, "without"), (True, "with")):
+        ours = saving(*(seconds(runs, solver, extended) for solver in reversed(CUTS)))
+        text = f"Multicut faster than singlecut, {words} extensions"
+        yield _saving_claim(text, ours, multi[extended], single[extended])
+    for solver, name in CUTS.items():
+        plain, extended_seconds = paper.VARIANT_SECONDS[solver]
+        ours = saving(seconds(runs, solver), seconds(runs, solver, extensions=False))
+        yield _saving_claim(f"Extensions speed up {name}", ours, extended_seconds, plain)
+    yield _gamma_claim(runs)
+    ours = saving(seconds(runs, "hybrid"), seconds(runs, "closed"))
+    times = paper.SOLVER_SECONDS
+    yield _saving_claim("Hybrid faster than closed", ours, times["hybrid"], times["closed"])
+
+
+def scaling_claims(scaling: pd.DataFrame) -> Iterator[Claim]:
+    closed, multi = (by_scenarios(scaling, s, "stored_mb") for s in ("closed", "benders-multi"))
+    if len(multi) < 2:
+        return
+    span = f"{multi.index[0]:.0f} to {multi.index[-1]:.0f} scenarios"
+    lower = (100 * (1 - multi / closed))[closed > 0]
+    if len(lower):
+        least, most = paper.MEMORY_SAVING_PERCENT
+        result = HOLDS if lower.min() >= least - NEAR else WEAKER if lower.iloc[-1] > 0 else FAILS
+        ours = ", ".join(f"{value:.0f}% at {count:.0f}" for count, value in lower.items())
+        yield Claim("RAM lower than closed, by scenarios", f"{least} to {most}%", ours, result)
+    build = by_scenarios(scaling, "benders-multi", "build_seconds")
+    ratio = build.iloc[-1] / build.iloc[0]
+    result = HOLDS if ratio <= CONSTANT else FAILS
+    yield Claim("Build time of Benders", "constant", f"× {ratio:.2f} from {span}", result)
+    for solver, name in (("benders-multi", "multicut"), ("closed", "closed")):
+        exponent = growth_exponent(by_scenarios(scaling, solver, "seconds"))
+        ours = f"exponent {exponent:.2f} from {multi.index[-2]:.0f} to {multi.index[-1]:.0f}"
+        result = HOLDS if exponent <= LINEAR else FAILS
+        yield Claim(f"Time grows with scenarios, {name}", "linearly", ours, result)
+
+
+def sensitivity_claim(sensitivity: pd.DataFrame) -> Claim:
+    times = select(sensitivity, "benders-multi").groupby(["alpha", "beta"])["seconds"].mean()
+    ratio = times.max() / times.min()
+    ours = f"slowest setting × {ratio:.2f} the fastest"
+    result = HOLDS if ratio <= CONSTANT else FAILS
+    return Claim("Time of multicut depends on alpha and beta", "little", ours, result)
+
+
+def claims(
+    runs: pd.DataFrame, scaling: pd.DataFrame | None, sensitivity: pd.DataFrame | None
+) -> pd.DataFrame:
+    found = list(timing_claims(runs))
+    if scaling is not None:
+        found += scaling_claims(scaling)
+    if sensitivity is not None:
+        found.append(sensitivity_claim(sensitivity))
+    table = pd.DataFrame(found)
+    if len(select(runs, "closed")) < ENOUGH_MODELS:
+        table["verdict"] = "sample too small"
+    return table

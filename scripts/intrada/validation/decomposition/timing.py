@@ -1,0 +1,99 @@
+"""Solving times and iterations: the data of tables I and II, figure 1 and figure 2 (left)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from intrada.errors import SolverError
+from intrada.settings.market import BendersSettings
+from intrada.thermal.benders.hybrid import Hybrid
+from intrada.thermal.problem import Schedule, Tolerance
+from intrada.validation.decomposition.methods import (
+    CLASSIC,
+    CLOSED,
+    COMPARED,
+    DP,
+    MULTI,
+    SINGLE,
+    Method,
+    timed,
+)
+from intrada.validation.decomposition.sample import Instance, shifted
+
+Row = dict[str, str | int | float | bool]
+
+PLAIN = tuple(method._replace(extensions=False) for method in (CLASSIC, SINGLE, MULTI))
+METHODS = (CLOSED, *PLAIN, CLASSIC, SINGLE, MULTI, DP)
+# The paper's setting, then alpha and beta one at a time.
+RISK_SETTINGS = ((0.8, 0.5), (0.5, 0.5), (0.95, 0.5), (0.8, 0.1), (0.8, 1.0), (0.8, 3.0))
+
+
+def run_row(instance: Instance, method: Method, schedule: Schedule, seconds: float) -> Row:
+    return {
+        **instance.labels,
+        **method._asdict(),
+        "answered_by": schedule.solver,
+        "seconds": seconds,
+        "iterations": int(schedule.iterations),
+        "converged": bool(schedule.converged),
+        "objective": float(schedule.objective),
+        "bound": float(schedule.bound),
+    }
+
+
+def check_agreement(rows: Sequence[Row]) -> None:
+    """A time counts only if the answer is right: no bound may lie above any objective."""
+    best = min(rows, key=lambda row: float(row["objective"]))
+    objective = float(best["objective"])
+    for row in rows:
+        if float(row["bound"]) > objective + 1.0 + 1e-5 * abs(objective):
+            raise SolverError(
+                f"unit {row['name']}, week {row['week']}: {row['solver']} proves a bound of "
+                f"{row['bound']}, but {best['solver']} finds a schedule at {objective}"
+            )
+
+
+def _warmed_up(instances: Iterable[Instance], tolerance: Tolerance) -> Iterator[Instance]:
+    for number, instance in enumerate(instances):
+        for method in (DP,) if number else COMPARED:
+            method.warm_up(instance.unit, instance.prices, tolerance)
+        yield instance
+
+
+def time_solvers(
+    instances: Iterable[Instance], tolerance: Tolerance, benders: BendersSettings, seed: int
+) -> Iterator[Row]:
+    """Every solver on every instance, in an order drawn afresh so that none gains from its place."""
+    rng = np.random.default_rng(seed)
+    for instance in _warmed_up(instances, tolerance):
+        unit, prices = instance.unit, instance.prices
+        solvers = {method: method.build(unit, prices, benders.max_iterations) for method in METHODS}
+        # Hybrid makes its choice in an earlier price iteration, without knowing these prices.
+        hybrid = Hybrid(solvers[MULTI], solvers[CLOSED], benders.gamma)
+        hybrid(unit, shifted(prices, rng), tolerance)
+        queue = [*solvers.items(), (Method("hybrid"), hybrid)]
+        rows = [
+            run_row(instance, method, *timed(solver, unit, prices, tolerance))
+            for method, solver in (queue[place] for place in rng.permutation(len(queue)))
+        ]
+        check_agreement(rows)
+        yield from sorted(rows, key=lambda row: (row["solver"], row["extensions"]))
+
+
+def time_risk_settings(
+    instances: Iterable[Instance], tolerance: Tolerance, max_iterations: int
+) -> Iterator[Row]:
+    for instance in _warmed_up(instances, tolerance):
+        prices = instance.prices
+        solvers = {
+            method: method.build(instance.unit, prices, max_iterations) for method in COMPARED
+        }
+        for alpha, beta in RISK_SETTINGS:
+            unit = instance.unit._replace(alpha=alpha, beta=beta)
+            DP.warm_up(unit, prices, tolerance)
+            rows = [
+                run_row(instance, method, *timed(solver, unit, prices, tolerance))
+                for method, solver in solvers.items()
+            ]
+            check_agreement(rows)
+            yield from ({**row, "alpha": alpha, "beta": beta} for row in rows)
