@@ -1,3 +1,5 @@
 # Memory (MB) and time (minutes) of a job's first attempt. Each retry doubles both.
 default: {mem_mb: 2000, runtime: 15}
 case: {mem_mb: 3000, runtime: 15}
+decomposition_part: {mem_mb: 3000, runtime: 60}
+decomposition_sweep: {mem_mb: 3000, runtime: 60}

@@ -1,4 +1,4 @@
-"""The inner minimum of equation (8): every unit, storage, line and curtailment step at given prices."""
+"""The inner minimum of equation (8): units, storages, lines and curtailment at given prices."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -8,15 +8,15 @@ from intrada.settings.section import Section
 
 
 class DecompositionSettings(Section):
-    enabled: bool = Field(True, description="run these benchmarks as part of the default target")
+    enabled: bool = Field(False, description="add these benchmarks to the default target")
     sample: PositiveInt | Literal["all"] = Field(
-        100, description="unit weeks on which the solvers are timed; all: every unit and week"
+        400, description="unit weeks on which the solvers are timed; all: every unit and week"
     )
     sensitivity_sample: int = Field(
-        12, ge=0, description="unit weeks timed at other values of alpha and beta; 0: none"
+        40, ge=0, description="unit weeks timed at other values of alpha and beta; 0: none"
     )
     scaling_sample: int = Field(
-        6, ge=0, description="unit weeks measured at each number of scenarios; 0: none"
+        12, ge=0, description="unit weeks measured at each number of scenarios; 0: none"
     )
     scenario_counts: list[Annotated[int, Field(ge=2, le=2000)]] = Field(
         [5, 20, 50, 100, 200], min_length=1, description="numbers of scenarios to measure at"

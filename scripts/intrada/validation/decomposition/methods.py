@@ -1,11 +1,15 @@
 """The solvers under test, with the building of a model kept apart from solving it."""
 
+import copy
 import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from intrada.thermal.benders.algorithm import BendersModel, Options
+from intrada.thermal.benders.cuts import VARIANTS
 from intrada.thermal.closed import ClosedModel
 from intrada.thermal.problem import Prices, Tolerance, Unit, UnitSolver
 from intrada.thermal.solvers import unit_solver
@@ -17,6 +21,9 @@ class Method(NamedTuple):
     solver: str
     extensions: bool = True  # MIP starts and cut-offs
 
+    def options(self, max_iterations: int) -> Options:
+        return Options(self.solver, self.extensions, self.extensions, max_iterations)
+
     def build(self, unit: Unit, prices: Prices, max_iterations: int) -> UnitSolver:
         """State the model and load its first prices. `dp` has no model."""
         if self.solver == "dp":
@@ -25,8 +32,7 @@ class Method(NamedTuple):
         if self.solver == "closed":
             model = ClosedModel(unit, len(prices.probability))
         else:
-            options = Options(self.solver, self.extensions, self.extensions, max_iterations)
-            model = BendersModel(unit, options)
+            model = BendersModel(unit, self.options(max_iterations))
         model.set_prices(unit, prices)
         return model.solve
 
@@ -45,6 +51,22 @@ class Method(NamedTuple):
 DP, CLOSED = Method("dp"), Method("closed")
 CLASSIC, SINGLE, MULTI = (Method(f"benders-{cuts}") for cuts in ("classic", "single", "multi"))
 COMPARED = (CLOSED, MULTI, CLASSIC, DP)
+
+
+def build_all(
+    methods: Sequence[Method], unit: Unit, prices: Prices, max_iterations: int
+) -> dict[Method, UnitSolver]:
+    """The Benders variants take turns on one master, which each solve starts afresh."""
+    shared = BendersModel(unit, MULTI.options(max_iterations))
+    solvers: dict[Method, UnitSolver] = {}
+    for method in methods:
+        if method.solver in VARIANTS:
+            model = copy.copy(shared)
+            model.options = method.options(max_iterations)
+            solvers[method] = model.solve
+        else:
+            solvers[method] = method.build(unit, prices, max_iterations)
+    return solvers
 
 
 def timed(function: Callable[..., Answer], *arguments: object) -> tuple[Answer, float]:

@@ -38,7 +38,7 @@ def population(priced: PricedCase, slice_hours: int) -> pd.DataFrame:
 
 
 def stratified(models: pd.DataFrame, size: int | str, seed: int) -> pd.DataFrame:
-    """Each technology and season in proportion to its number of models, so means need no weights."""
+    """Each technology and season in proportion to its size, so that means need no weights."""
     if isinstance(size, str) or size >= len(models):
         return models
     rng = np.random.default_rng(seed)

@@ -16,6 +16,7 @@ from intrada.validation.decomposition.methods import (
     MULTI,
     SINGLE,
     Method,
+    build_all,
     timed,
 )
 from intrada.validation.decomposition.sample import Instance, shifted
@@ -63,11 +64,11 @@ def _warmed_up(instances: Iterable[Instance], tolerance: Tolerance) -> Iterator[
 def time_solvers(
     instances: Iterable[Instance], tolerance: Tolerance, benders: BendersSettings, seed: int
 ) -> Iterator[Row]:
-    """Every solver on every instance, in an order drawn afresh so that none gains from its place."""
+    """Every solver on every instance, in random order so that none gains from its place."""
     rng = np.random.default_rng(seed)
     for instance in _warmed_up(instances, tolerance):
         unit, prices = instance.unit, instance.prices
-        solvers = {method: method.build(unit, prices, benders.max_iterations) for method in METHODS}
+        solvers = build_all(METHODS, unit, prices, benders.max_iterations)
         # Hybrid makes its choice in an earlier price iteration, without knowing these prices.
         hybrid = Hybrid(solvers[MULTI], solvers[CLOSED], benders.gamma)
         hybrid(unit, shifted(prices, rng), tolerance)
@@ -85,9 +86,7 @@ def time_risk_settings(
 ) -> Iterator[Row]:
     for instance in _warmed_up(instances, tolerance):
         prices = instance.prices
-        solvers = {
-            method: method.build(instance.unit, prices, max_iterations) for method in COMPARED
-        }
+        solvers = build_all(COMPARED, instance.unit, prices, max_iterations)
         for alpha, beta in RISK_SETTINGS:
             unit = instance.unit._replace(alpha=alpha, beta=beta)
             DP.warm_up(unit, prices, tolerance)
