@@ -70,6 +70,8 @@ def test_a_file_reads_the_same_however_it_was_saved(read, content):
         ("name,p_max\n\na,5 MW\nb,nan\n", r"(?s)row 3 .*'5 MW'.*row 4 .*'nan'"),
         ("name,p_max,P_MAX\na,1,2\n", "'p_max' appears 2 times"),
         ("name,p_max\nBełchatów,1\n".encode("cp1250"), "row 2: .* code page"),
+        ("name\nSüd\n".encode() + b"\xeb", "neither Unicode nor Windows-1252"),
+        ("name,p_max\na,٣\n", "is not a number"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (b"PAR1 cut short", "not a readable Parquet"),
         (b"PK\x03\x04 cut short", "not a readable workbook"),

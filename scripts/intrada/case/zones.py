@@ -1,8 +1,10 @@
 """Which zones a case has."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 
 from intrada.case.hourly import KEYS
+from intrada.errors import InputError
 from intrada.tables.table import Table
 
 ZONE_COLUMNS = (
@@ -18,43 +20,36 @@ def read_zones(tables: Mapping[str, Table]) -> list[str]:
     """The columns of `load`, then the zones without load. A zone that fits nowhere is refused.
 
     A misspelt zone must not pass for a new one. So a zone without a column needs a line, and
-    either something to sell or a second neighbour. If `load` has no columns, any zone is one.
+    either something to sell or a second neighbour. If `load` has no columns, no line is needed.
     """
     named = {
         (name, column): tables[name].text(column) for name, column in ZONE_COLUMNS if name in tables
     }
-    mentioned = list(dict.fromkeys(zone for cells in named.values() for zone in cells if zone))
-    tables["load"].expect(["time"], mentioned)
-    zones = [name for name in tables["load"].columns if name not in KEYS]
-    if "feed_in" in tables:
-        tables["feed_in"].expect(["time"], [*zones, *mentioned])
-    fed = (
-        [name for name in tables["feed_in"].columns if name not in KEYS]
-        if "feed_in" in tables
-        else []
-    )
+    mentioned = [*dict.fromkeys(zone for cells in named.values() for zone in cells if zone)]
+    loaded = _headers(tables["load"], mentioned)
+    fed = _headers(tables["feed_in"], [*loaded, *mentioned]) if "feed_in" in tables else []
     selling = {*fed, *named.get(("units", "zone"), ()), *named.get(("storages", "zone"), ())}
-    neighbours: dict[str, set[str]] = {}
-    ends = (named.get(("lines", end), ()) for end in ("from_zone", "to_zone"))
-    for one, other in zip(*ends, strict=True):
-        neighbours.setdefault(one, set()).add(other)
-        neighbours.setdefault(other, set()).add(one)
-    lines_needed = 1 if zones else 0
-    zones = list(
-        dict.fromkeys(
-            zones
-            + [
-                zone
-                for zone in [*mentioned, *fed]
-                if len(neighbours.get(zone, ())) >= (lines_needed if zone in selling else 2)
-                and zone not in KEYS
-            ]
-        )
-    )
-    listed = ", ".join(zones[:40]).replace("\n", " ")
+    neighbours = _neighbours(*(named.get(("lines", end), ()) for end in ("from_zone", "to_zone")))
+    others = [
+        zone
+        for zone in (*mentioned, *fed)
+        if neighbours[zone] >= (bool(loaded) if zone in selling else 2) and zone not in KEYS
+    ]
+    zones = [*dict.fromkeys([*loaded, *others])]
+    listed = ", ".join(zones[:40])
     why = f"is an unknown zone. Use one of {listed}, or give it a column in the load table."
     for (name, column), cells in named.items():
         tables[name].refuse(~cells.isin([*zones, ""]), column, why)
     if not zones:
-        tables["load"].problems.add(f"{tables['load'].label}: has no zone. Add a column for each.")
+        raise InputError(f"{tables['load'].label}: has no zone. Add a column for each.")
     return zones
+
+
+def _headers(table: Table, known: list[str]) -> list[str]:
+    table.expect(["time"], known)
+    return [name for name in table.columns if name not in KEYS]
+
+
+def _neighbours(origins: Iterable[str], destinations: Iterable[str]) -> Counter[str]:
+    borders = {frozenset(ends) for ends in zip(origins, destinations, strict=True)}
+    return Counter(zone for border in borders for zone in border)

@@ -10,13 +10,14 @@ import pyarrow.compute as pc
 from intrada.system import Floats
 
 MARKS = {"point": (".", ","), "comma": (",", ".")}  # decimal, thousands
-EITHER = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1.234 is a little over one, or over a thousand
+EITHER = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"  # 1.234 is a little over one, or over a thousand
 
 
 def pattern(decimal: str) -> str:
     mark, thousands = map(re.escape, MARKS[decimal])
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:(?:{thousands}\d{{3}})+|(?:[ ']\d{{3}})+))"
-    return rf"[+-]?(?:(?:{whole}(?:{mark}\d*)?|{mark}\d+)(?:[eE][+-]?\d+)?|(?i:inf|infinity))"
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:(?:{thousands}[0-9]{{3}})+|(?:[ '][0-9]{{3}})+))"
+    digits = rf"(?:{whole}(?:{mark}[0-9]*)?|{mark}[0-9]+)"
+    return rf"[+-]?(?:{digits}(?:[eE][+-]?[0-9]+)?|(?i:inf|infinity))"
 
 
 def tidy(cells: pd.Series) -> pd.Series:
