@@ -1,7 +1,5 @@
 """Targets and inputs of the rules in rules/report.smk."""
 
-from intrada.validation.tables import RECORD_TABLES
-
 ALWAYS_PUBLISHED = ("paper-2014", "europe-2018")
 PUBLISHED_IF_RUN = ("benchmark", "as-published", "example-risk", "example-2030", "example-replay")
 
@@ -11,8 +9,7 @@ def report_targets(study):
 
 
 def report_inputs(wildcards):
-    records = [f"results/{wildcards.study}/tables/{name}.csv" for name in RECORD_TABLES]
-    return list(dict.fromkeys([*stage_targets(wildcards.study), *records]))
+    return stage_targets(wildcards.study)
 
 
 def published_studies(wildcards):

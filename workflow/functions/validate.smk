@@ -8,7 +8,9 @@ def table_files(names):
 
 
 def validate_targets(study):
-    return [f"results/{study}/tables/{name}.csv" for name in (*STUDY_TABLES, *RECORD_TABLES)]
+    """A sweep has no runs of its own, only the records of its members."""
+    names = (*STUDY_TABLES, *RECORD_TABLES) if study in sweep_members(study) else RECORD_TABLES
+    return [f"results/{study}/tables/{name}.csv" for name in names]
 
 
 def compared_variant(study):
@@ -18,7 +20,7 @@ def compared_variant(study):
 def study_audits(wildcards):
     """Only audited runs reach a table: each member of a sweep, or else the study's own."""
     study = wildcards.study
-    if members := sweep_members(study):
+    if study not in (members := sweep_members(study)):
         return [f"results/{member}/stochastic/audit.json" for member in members]
     runs = list(RUNS)
     if label := compared_variant(study):
@@ -43,7 +45,7 @@ def report_timezone(wildcards):
 
 
 def quality_file(wildcards):
-    first = next(iter(sweep_members(wildcards.study)), wildcards.study)
+    first = next(iter(sweep_members(wildcards.study)))
     return f"results/{first}/case/data_quality.csv"
 
 
