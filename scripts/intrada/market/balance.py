@@ -27,7 +27,7 @@ from intrada.market.hydro import (
     size_hydro_steps,
 )
 from intrada.market.merit_order import MeritOrder, settle
-from intrada.market.nodes import Nodes
+from intrada.market.nodes import Nodes, add_rows
 from intrada.market.ramping import Ramping, build_ramping, move_ramping, size_ramping_steps
 from intrada.system import Floats, System
 
@@ -63,21 +63,22 @@ class Balance:
         """`damping`, in MW per €/MWh by node, holds prices near those that it began with."""
         if damping is None:
             damping = np.zeros_like(self.supply)
-        need = self.nodes.demand + damping * self.price
+        anchored = self.nodes.demand + damping * self.price
         nodes, storages, price = self.nodes, self.system.storages, self.port_price
         injection = np.zeros_like(price)
         for done in range(count):
             if done % SWEEPS_PER_SIZING == 0:
-                self._size_steps()
-            move_flows(self.links, price, injection, 1.0)
-            move_hydro(self.hydro, storages, price, injection, 1.0)
-            move_ramping(self.ramping, price, injection, 1.0)
+                need = anchored.copy()
+                self._size_steps(need)
+            move_flows(self.links, price, injection)
+            move_hydro(self.hydro, storages, price, injection)
+            move_ramping(self.ramping, price, injection)
             _move_prices(
                 nodes, self.merit, need, damping, self.slope, injection, price, self.supply
             )
             _day_ahead_prices(nodes, self.premium, price)
 
-    def _size_steps(self) -> None:
+    def _size_steps(self, need: Floats) -> None:
         price, scale, slope = self.port_price, self.scale, self.slope
         _day_ahead_prices(self.nodes, self.premium, price)
         _price_scale(self.nodes, price, self.typical_price, scale)
@@ -86,13 +87,13 @@ class Balance:
         slope /= scale
         size_link_steps(self.links, price, scale, self.reach, slope)
         size_hydro_steps(self.hydro, self.system.storages, price, scale, slope)
-        size_ramping_steps(self.ramping, price, scale, slope)
+        size_ramping_steps(self.ramping, price, scale, slope, need)
 
     def imports(self) -> Floats:
         """Net imports by port."""
         imports = np.zeros_like(self.port_price)
-        np.add.at(imports, self.links.sink, self.links.flow)
-        np.subtract.at(imports, self.links.source, self.links.flow)
+        add_rows(imports, self.links.sink, self.links.flow)
+        add_rows(imports, self.links.source, -self.links.flow)
         return imports
 
     def toll(self) -> Floats:
@@ -105,8 +106,8 @@ class Balance:
         imports, count = self.imports(), len(self.supply)
         left = self.nodes.demand - imports[:count] - imports[count + self.nodes.zone]
         schedule = self.hydro.schedule
-        np.add.at(left, self.hydro.node, schedule[:, PUMP] - schedule[:, TURBINE])
-        np.subtract.at(left, self.ramping.node, self.ramping.output)
+        add_rows(left, self.hydro.node, schedule[:, PUMP] - schedule[:, TURBINE])
+        add_rows(left, self.ramping.node, -self.ramping.output)
         return left
 
 

@@ -91,8 +91,8 @@ def size_link_steps(
 
 
 @vector_kernel
-def move_flows(links: Links, price: Floats, injection: Floats, lead: float) -> None:
-    """One projected step. `injection` gains the new flows, extrapolated by `lead`."""
+def move_flows(links: Links, price: Floats, injection: Floats) -> None:
+    """One projected step. `injection` gains the new flows, one step ahead."""
     low, high, flow, step = links.low, links.high, links.flow, links.step
     hours = flow.shape[1]
     ahead = np.empty(hours)
@@ -103,7 +103,7 @@ def move_flows(links: Links, price: Floats, injection: Floats, lead: float) -> N
             new = old + step[link, t] * (price[sink, t] - price[source, t])
             new = min(max(new, low[link, t]), high[link, t])
             flow[link, t] = new
-            ahead[t] = new + lead * (new - old)
+            ahead[t] = 2.0 * new - old
         for t in range(hours):
             injection[source, t] -= ahead[t]
         for t in range(hours):

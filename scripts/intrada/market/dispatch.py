@@ -4,7 +4,7 @@ import os
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import binary_dilation
 
 from intrada.errors import SolverError
 from intrada.market.balance import Balance
@@ -12,16 +12,17 @@ from intrada.market.commitments import HEADROOM, ON, START_COST
 from intrada.market.dispatch_lp import optimise
 from intrada.market.hydro import PUMP, TURBINE
 from intrada.market.merit_order import settle
+from intrada.market.nodes import add_rows
 from intrada.market.state import Market
 from intrada.storage.programme import operate, storage_of
-from intrada.system import SURPLUS_COST, UNSERVED_COST, Floats, States
+from intrada.system import SURPLUS_COST, UNSERVED_COST, Flags, Floats, States
 from intrada.thermal.envelope import envelope, follow
 
 E = lambda k, d: type(d)(os.environ.get(k, d))
 DISPATCH_SWEEPS = E("DSWEEPS", 300)
 SMALL = 30_000  # steps and storage hours up to which the whole programme is solved
 EVERY_STEP = 10**6
-NEARBY = 6  # hours
+NEARBY = E("NEARBY", 2)  # hours
 NEGLIGIBLE = 1e-5  # MW of rounding
 
 
@@ -41,36 +42,48 @@ def is_small(balance: Balance) -> bool:
     return len(balance.merit.width) + explicit <= SMALL
 
 
-def dispatch(market: Market) -> Dispatch:
+def dispatch(market: Market, changed: Flags | None = None) -> Dispatch:
+    """If the last dispatch still holds but for the `changed` hours, a large case redoes only those."""
     balance = market.balance
     every_hour = np.ones(market.system.hours, dtype=bool)
     if is_small(balance):
-        _make_feasible(market)
-        optimise(balance, every_hour, EVERY_STEP, np.inf)
+        _follow_ramps(market)
+        _follow_levels(balance)
+        _improve(market, every_hour, EVERY_STEP, np.inf)
         return _read(market)
-    balance.sweep(DISPATCH_SWEEPS)
-    _make_feasible(market)
-    optimise(balance, every_hour, E("DEPTH", 2), E("CLEAR", 0.05))
-    found = _read(market)
-    # Prices in the sweeps rise slowly for a small deficit, so what was held may be able to help.
-    short = (found.unserved + found.surplus).any(axis=0)
+    if changed is None:
+        balance.sweep(DISPATCH_SWEEPS)
+        _follow_levels(balance)
+    _follow_ramps(market)
+    _improve(market, every_hour if changed is None else changed, E("DEPTH", 2), E("CLEAR", 0.05))
+    # Prices in the sweeps rise slowly for a small deficit, so what they hold may be able to help.
+    cost = _meet_exactly(balance)
+    short = ((cost >= UNSERVED_COST) | (cost <= -SURPLUS_COST)).any(axis=0)
     if short.any():
-        optimise(balance, maximum_filter1d(short, 2 * NEARBY + 1), 4, np.inf)
-        found = _read(market)
-    return found
+        _improve(market, binary_dilation(short, iterations=NEARBY), 3, np.inf)
+    return _read(market)
 
 
-def _make_feasible(market: Market) -> None:
-    """Move storages and ramp-bound units by the little that the sweeps leave them off their rules."""
-    balance, fleet, rows = market.balance, market.system.fleet, market.rows
-    hydro, ramping = balance.hydro, balance.ramping
+def _improve(market: Market, hours: Flags, depth: int, clear_margin: float) -> None:
+    _meet_exactly(market.balance)
+    optimise(market.balance, market.uncovered(), hours, depth, clear_margin)
+
+
+def _follow_levels(balance: Balance) -> None:
+    """Move the storages by the little that the sweeps leave them off their level equations."""
+    hydro = balance.hydro
     for schedule, storage, node in zip(hydro.schedule, hydro.storage, hydro.node, strict=True):
         near = schedule[TURBINE], schedule[PUMP]
-        found = operate(storage_of(market.system.storages, storage), balance.price[node], near, 1e4)
+        found = operate(
+            storage_of(balance.system.storages, storage), balance.price[node], near, 1e4
+        )
         if not np.isfinite(found.value):
             raise SolverError("A storage cannot reach the level at the end of its slice.")
         schedule[:] = found.turbine, found.pump, found.spill, found.level
-    on = market.on
+
+
+def _follow_ramps(market: Market) -> None:
+    fleet, rows, ramping, on = market.system.fleet, market.rows, market.balance.ramping, market.on
     floor, ceiling = np.empty((2, market.system.hours))
     for row in np.flatnonzero(rows.ramping_at >= 0):
         unit, at = rows.unit[row], rows.ramping_at[row]
@@ -78,15 +91,15 @@ def _make_feasible(market: Market) -> None:
         envelope(rule, fleet.low[unit], fleet.high[unit], on[row], floor, ceiling)
         for output in ramping.output[at : at + rows.stop[row] - rows.first[row]]:
             follow(rule, on[row], floor, ceiling, output.copy(), output)
-    _meet_exactly(balance)
 
 
-def _meet_exactly(balance: Balance) -> None:
-    """Let the merit order supply what is left."""
+def _meet_exactly(balance: Balance) -> Floats:
+    """Let the merit order supply what is left. Returns the cost of the last MW by node and hour."""
     left = balance.left_to_merit_order()
     rigid, cost = np.zeros(left.shape[1]), np.empty_like(left)
     for node in range(len(left)):
         settle(balance.merit, node, left[node], rigid, cost[node], balance.supply[node])
+    return np.where(balance.supply - balance.merit.below > NEGLIGIBLE, cost, 0.0)
 
 
 def _read(market: Market) -> Dispatch:
@@ -102,10 +115,8 @@ def _read(market: Market) -> Dispatch:
     output[rows.ramping_at[row] >= 0] = ramping.output
 
     thermal = np.zeros_like(nodes.demand)
-    for zone in range(len(zones.load)):
-        at_nodes = thermal[nodes.of_zone(zone)]
-        at_nodes += output[fleet.zone[unit] == zone].reshape(-1, *at_nodes.shape).sum(axis=0)
-    np.subtract.at(thermal, ramping.node, ramping.output)
+    add_rows(thermal, node, output)
+    add_rows(thermal, ramping.node, -ramping.output)
     feed_in = zones.feed_in[nodes.zone]
     excess = thermal + feed_in - balance.supply
     excess[np.abs(excess) < NEGLIGIBLE] = 0.0

@@ -16,7 +16,7 @@ from intrada.errors import SolverError
 from intrada.market.balance import Balance
 from intrada.market.hydro import LEVEL, PUMP, SPILL, TURBINE
 from intrada.market.merit_order import MeritOrder
-from intrada.system import Flags, Floats, Ints
+from intrada.system import SURPLUS_COST, UNSERVED_COST, Flags, Floats, Ints
 
 AT_LIMIT = 1e-6  # MW
 
@@ -85,8 +85,8 @@ def _solve(lp: highspy.HighsLp) -> Floats:
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     highs.passModel(lp)
-    import time
     import os
+    import time
 
     t0 = time.process_time()
     for kv in os.environ.get("HOPT", "").split():
@@ -112,7 +112,9 @@ def _solve(lp: highspy.HighsLp) -> Floats:
     return np.array(highs.getSolution().col_value)
 
 
-def optimise(balance: Balance, hours: Flags, depth: int, clear_margin: float) -> None:
+def optimise(
+    balance: Balance, uncovered: Floats, hours: Flags, depth: int, clear_margin: float
+) -> None:
     """Change flows, storages and ramp-bound outputs for the better, in these hours.
 
     `depth` steps on each side of the margin enter. A reduced cost is clear above `clear_margin`
@@ -127,7 +129,8 @@ def optimise(balance: Balance, hours: Flags, depth: int, clear_margin: float) ->
     )
     changes.add_entries(row, steps, 1.0)
     clear = clear_margin * balance.scale
-    _add_flows(changes, balance, balances, clear, hours)
+    flow = _add_flows(changes, balance, balances, clear, hours)
+    _add_day_ahead_cover(changes, balance, flow, uncovered)
     _add_storages(changes, balance, balances, clear, hours)
     _add_ramp_bound_units(changes, balance, balances, clear, hours)
     changes.apply()
@@ -135,7 +138,7 @@ def optimise(balance: Balance, hours: Flags, depth: int, clear_margin: float) ->
 
 def _add_flows(
     changes: Changes, balance: Balance, balances: Ints, clear: Floats, hours: Flags
-) -> None:
+) -> Ints:
     links, nodes, price = balance.links, balance.nodes, balance.port_price
     pull = (price[links.sink] - price[links.source]) / np.maximum(
         clear[links.sink], clear[links.source]
@@ -146,6 +149,24 @@ def _add_flows(
         changes.add_entries(balances[port[direct]], flow[direct], sign)
         link, node = nodes.spread(port[~direct] - len(nodes.zone))
         changes.add_entries(balances[node], flow[~direct][link], sign)
+    return flow
+
+
+def _add_day_ahead_cover(changes: Changes, balance: Balance, flow: Ints, uncovered: Floats) -> None:
+    """Day-ahead flows must leave an intraday zone a demand that its committed plants can sell."""
+    links = balance.links
+    for zone in np.flatnonzero(balance.system.zones.intraday):
+        cover = changes.add_rows(uncovered[0, zone], -uncovered[1, zone])
+        for port, sign in ((links.sink, 1.0), (links.source, -1.0)):
+            changes.add_entries(cover, flow[port == len(balance.nodes.zone) + zone], sign)
+        for gap, cost, sign in zip(
+            uncovered[:, zone], (UNSERVED_COST, SURPLUS_COST), (1.0, -1.0), strict=True
+        ):
+            changes.add_entries(
+                cover,
+                changes.add_columns(np.zeros(len(gap)), 0.0, np.inf, cost, 0.0, gap > 0.0),
+                sign,
+            )
 
 
 def _add_storages(

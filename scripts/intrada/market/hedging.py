@@ -15,6 +15,7 @@ from intrada.market.balance import Balance
 from intrada.market.commitments import HEADROOM, ON, START_COST, Commitments
 from intrada.market.coupling import Links, move_flows
 from intrada.market.hydro import PUMP, TURBINE
+from intrada.market.nodes import add_rows
 from intrada.market.ramping import Ramping
 from intrada.system import SURPLUS_COST, UNSERVED_COST, Fleet, Floats, Ints
 
@@ -160,9 +161,28 @@ class Hedging:
         sale += rise * (sellers.most - sale) - fall * (sale - sellers.least)
 
     def _by_market(self, values: Floats) -> Floats:
-        return np.array(
-            [values[self.sellers.market == i].sum(axis=0) for i in range(len(self.zones))]
+        total = np.zeros_like(self.premium)
+        add_rows(total, self.sellers.market, values)
+        return total
+
+    def uncovered(self, rows: Commitments) -> Floats:
+        """By how much the commitments are too few, and too many, for any day-ahead balance.
+
+        By zone and hour, and negative where there is room. Intraday neighbours count as willing.
+        """
+        self.update(rows, self.balance.price)
+        links, feed_in = self.links, self.sellers.least[-len(self.zones) :]
+        most, least = (
+            self._by_market(self.sellers.most),
+            self._by_market(self.sellers.least) - feed_in,
         )
+        for limit, arriving, leaving in (
+            (most, links.high, links.low),
+            (least, links.low, links.high),
+        ):
+            add_rows(limit, links.sink, arriving)
+            add_rows(limit, links.source, -leaving)
+        return np.array([self.need - most, least - self.need])
 
     def sweep(self, price: Floats, count: int) -> None:
         sellers, links = self.sellers, self.links
@@ -184,7 +204,7 @@ class Hedging:
         np.add.at(slope, links.sink, 2.0 * links.step)
         for _ in range(count):
             sold = np.zeros_like(self.need)
-            move_flows(links, self.premium, sold, 1.0)
+            move_flows(links, self.premium, sold)
             _move_sales(
                 sellers, surprise, self.premium, 1.0 / scale, probability, weight_step, sold
             )

@@ -71,9 +71,7 @@ def size_hydro_steps(
 
 
 @vector_kernel
-def move_hydro(
-    hydro: Hydro, storages: Storages, price: Floats, injection: Floats, lead: float
-) -> None:
+def move_hydro(hydro: Hydro, storages: Storages, price: Floats, injection: Floats) -> None:
     """One projected step of the schedules, then one of the water values."""
     schedule, step, value = hydro.schedule, hydro.step, hydro.water_value
     pivot, carry, inflow = hydro.pivot, hydro.carry, storages.inflow
@@ -88,19 +86,19 @@ def move_hydro(
             new = old + step[copy, TURBINE, t] * (price[node, t] - value[copy, t] * drawn)
             new = min(max(new, 0.0), turbine)
             schedule[copy, TURBINE, t] = new
-            sold[t] = new + lead * (new - old)
+            sold[t] = 2.0 * new - old
         for t in range(hours):
             old = schedule[copy, SPILL, t]
             new = max(old - step[copy, SPILL, t] * value[copy, t], 0.0)
             schedule[copy, SPILL, t] = new
-            excess[t] = sold[t] * drawn + new + lead * (new - old) - inflow[k, t]
+            excess[t] = sold[t] * drawn + 2.0 * new - old - inflow[k, t]
         if pump > 0.0:
             for t in range(hours):
                 old = schedule[copy, PUMP, t]
                 new = old + step[copy, PUMP, t] * (value[copy, t] * stored - price[node, t])
                 new = min(max(new, 0.0), pump)
                 schedule[copy, PUMP, t] = new
-                ahead = new + lead * (new - old)
+                ahead = 2.0 * new - old
                 sold[t] -= ahead
                 excess[t] -= ahead * stored
         level[0] = storages.initial_level[k]
@@ -109,7 +107,7 @@ def move_hydro(
             new = old + step[copy, LEVEL, t] * (value[copy, t + 1] - value[copy, t])
             new = min(max(new, 0.0), size)
             schedule[copy, LEVEL, t] = new
-            level[t + 1] = new + lead * (new - old)
+            level[t + 1] = 2.0 * new - old
         for t in range(hours):
             injection[node, t] += sold[t]
             excess[t] += level[t + 1] - level[t]

@@ -1,252 +1,121 @@
 """Improve whole commitments one unit at a time, against the merit order that they really meet.
 
-At fixed prices a start looks better than it is, since it lowers the price, and so does a stop. Adding
-that price effect to each hour makes a unit's shortest path its best move for the whole system.
+At fixed prices a start looks better than it is, since it lowers the price, and so does a stop. With
+that price effect in each hour's cost, a unit's shortest path is its best move for the whole system.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from intrada.compiled import kernel
 from intrada.market.commitments import HEADROOM, ON, START_COST, Commitments, commit
-from intrada.market.merit_order import MeritOrder, build_merit_order, change_offer, settle
+from intrada.market.curves import (
+    Curves,
+    build_curves,
+    change_offers,
+    cover_cost,
+    settle_zone,
+    system_cost,
+)
 from intrada.market.nodes import Nodes
-from intrada.market.ramping import Ramping
-from intrada.market.response import Scratch, best_path, price_hours, state_cost
+from intrada.market.response import best_path, price_hours, state_cost
 from intrada.market.state import Market
-from intrada.system import Fleet, Floats, Ints
-from intrada.thermal.rules import Rules
+from intrada.system import Flags, Fleet, Floats, Ints
 
-GIVE = 1e-6  # MW per €/MWh; between two steps, a price stays near that of the sweeps
 LEAST_GAIN = 1e-3  # euros per MW of the unit
 
 
-class Curves(NamedTuple):
-    """Every node on its own: flows and storages stay as they are."""
-
-    merit: MeritOrder
-    floor: Floats  # (ramp-bound copy, hour): the least output that the hours around it allow
-    give: Floats  # (hour,)
-    need: Floats
-    supply: Floats
-    price: Floats  # by port
-
-
-def improve(market: Market, order: Ints) -> int:
-    """One pass over the rows in `order`. Returns how many changed."""
-    balance, nodes, fleet = market.balance, market.nodes, market.system.fleet
-    ramping = balance.ramping
-    # The ramp windows stand in for the multipliers.
-    ramping = ramping._replace(multiplier=np.zeros_like(ramping.multiplier))
-    merit = build_merit_order(nodes, market.system.zones, fleet.zone, fleet.marginal_cost)
-    floor, ceiling = _ramp_window(ramping)
-    need = balance.left_to_merit_order() + GIVE * balance.price
-    np.add.at(need, ramping.node, ramping.output)
-    curves = Curves(
-        merit,
-        floor,
-        np.full(need.shape[1], GIVE),
-        need,
-        np.zeros_like(need),
-        balance.port_price.copy(),
-    )
-    _offer_all(market.rows, fleet.low, ceiling - floor, curves)
-    return _search(
-        market.rows,
-        order,
-        fleet,
-        market.rules,
-        market.neutral_weight,
-        market.tilt,
-        nodes,
-        curves,
-        balance.merit,
-        ramping,
+def improve(market: Market, order: Ints) -> Flags:
+    """One pass over the rows in `order`. Returns the hours in which a row has changed."""
+    balance, rows, fleet, nodes = market.balance, market.rows, market.system.fleet, market.nodes
+    curves, scratch, changed = (
+        build_curves(market),
         market.scratch,
+        np.zeros(market.system.hours, dtype=bool),
     )
-
-
-def _ramp_window(ramping: Ramping) -> tuple[Floats, Floats]:
-    output = ramping.output
-    change = np.diff(output, axis=1, prepend=ramping.before[:, None])
-    may_rise = np.maximum(ramping.rise - change, 0.0)
-    may_fall = np.maximum(ramping.fall + change, 0.0)
-    up, down = may_rise.copy(), may_fall.copy()
-    up[:, :-1] = np.minimum(up[:, :-1], may_fall[:, 1:])
-    down[:, :-1] = np.minimum(down[:, :-1], may_rise[:, 1:])
-    return np.maximum(output - down, ramping.least), np.minimum(output + up, ramping.most)
-
-
-@kernel
-def _offer_all(rows: Commitments, low: Floats, ramp_room: Floats, curves: Curves) -> None:
-    minimum = np.empty(low.shape[1])
-    for row in range(len(rows.unit)):
-        unit, first, stop = rows.unit[row], rows.first[row], rows.stop[row]
-        if rows.ramping_at[row] < 0:
-            for t in range(len(minimum)):
-                minimum[t] = low[unit, t] * rows.state[row, ON, t]
-            change_offer(curves.merit, unit, first, stop, minimum, rows.state[row, HEADROOM])
-        else:
-            for node in range(first, stop):
-                copy = rows.ramping_at[row] + node - first
-                change_offer(
-                    curves.merit, unit, node, node + 1, curves.floor[copy], ramp_room[copy]
-                )
-
-
-@kernel
-def _settle_zone(curves: Curves, nodes: Nodes, zone: int) -> None:
-    price, port = curves.price, len(nodes.zone) + zone
-    for t in range(price.shape[1]):
-        price[port, t] = 0.0
-    for node in range(nodes.first[zone], nodes.first[zone + 1]):
-        settle(curves.merit, node, curves.need[node], curves.give, price[node], curves.supply[node])
-        for t in range(price.shape[1]):
-            price[port, t] += nodes.weight[node] * price[node, t]
-
-
-@kernel
-def _search(
-    rows: Commitments,
-    order: Ints,
-    fleet: Fleet,
-    rules: Rules,
-    neutral: Floats,
-    tilt: Floats,
-    nodes: Nodes,
-    curves: Curves,
-    merit: MeritOrder,
-    ramping: Ramping,
-    scratch: Scratch,
-) -> int:
-    for zone in range(len(nodes.first) - 1):
-        _settle_zone(curves, nodes, zone)
-    terms, path, changed = scratch.terms, scratch.path, 0
-    hours = terms.shape[1]
-    trial, effect = np.empty((2, hours)), np.empty((3, hours))
+    # The ramp windows stand in for the multipliers.
+    ramping = balance.ramping._replace(multiplier=np.zeros_like(balance.ramping.multiplier))
+    terms, path = scratch.terms, scratch.path
     for row in order:
         unit, state, enough = rows.unit[row], rows.state[row], LEAST_GAIN * rows.size[row]
-        rule, low, high, forced = rules[unit], fleet.low[unit], fleet.high[unit], fleet.forced[unit]
-        price_hours(rows, row, fleet, curves.price, neutral, ramping, terms)
-        for t in range(hours):
-            terms[ON, t] += tilt[row, ON, t]
-            terms[HEADROOM, t] += tilt[row, HEADROOM, t]
+        limits = market.rules[unit], fleet.low[unit], fleet.high[unit], fleet.forced[unit]
+        price_hours(rows, row, fleet, curves.price, market.neutral_weight, ramping, terms)
+        _add_fixed_terms(rows, row, fleet, market.tilt, curves.uncovered, terms)
         # The price effect only ever lowers the gain, so most rows are done here.
-        if state_cost(terms, state) - best_path(rule, low, high, forced, scratch) <= enough:
+        if state_cost(terms, state) - best_path(*limits, scratch) <= enough:
             continue
-        for level in range(3):  # off, held to its minimum, free up to its maximum
-            for t in range(hours):
-                trial[ON, t] = min(level, 1)
-                trial[HEADROOM, t] = max(high[t] - low[t], 0.0) if level == 2 else 0.0
-            _system_cost(rows, row, trial, low, nodes, curves, effect[level])
-        for t in range(hours):
-            chord = (effect[2, t] - effect[1, t]) / max(high[t] - low[t], 1e-9)
-            terms[ON, t] = rule.no_load_cost + effect[1, t] - effect[0, t] + tilt[row, ON, t]
-            terms[HEADROOM, t] = chord + tilt[row, HEADROOM, t]
-        best_path(rule, low, high, forced, scratch)
-        _system_cost(rows, row, path, low, nodes, curves, effect[0])
-        gain, switches = 0.0, 0.0
-        for t in range(hours):
-            dropped = state[ON, t] - path[ON, t]
-            switches += abs(dropped)
-            gain += (rule.no_load_cost + tilt[row, ON, t]) * dropped - effect[0, t]
-            gain += tilt[row, HEADROOM, t] * (state[HEADROOM, t] - path[HEADROOM, t])
-            gain += state[START_COST, t] - path[START_COST, t]
-        if switches > 0.0 and gain > enough:
-            _change_offers(rows, row, path, low, curves)
-            commit(rows, row, path, rules, fleet.low, merit, ramping)
-            _settle_zone(curves, nodes, fleet.zone[unit])
-            changed += 1
+        _price_with_effect(rows, row, fleet, nodes, curves, terms)
+        _add_fixed_terms(rows, row, fleet, market.tilt, curves.uncovered, terms)
+        best_path(*limits, scratch)
+        if (path[ON] == state[ON]).all() or _gain(
+            rows, row, fleet, nodes, curves, market.tilt, path
+        ) <= enough:
+            continue
+        changed |= (path != state).any(axis=0)
+        if not fleet.intraday_start[unit]:
+            switch = path[ON] - state[ON]
+            curves.uncovered[:, fleet.zone[unit]] += (
+                -switch * fleet.high[unit],
+                switch * fleet.low[unit],
+            )
+        change_offers(rows, row, path, fleet.low[unit], curves)
+        commit(rows, row, path, market.rules, fleet.low, balance.merit, ramping)
+        settle_zone(curves, nodes, fleet.zone[unit])
     return changed
 
 
 @kernel
-def _new_offer(
-    least: float, width: float, low: float, on: float, headroom: float, was_on: float, had: float
-) -> tuple[float, float]:
-    """Minimum and width of an offer after a change. A ramp window moves with the headroom."""
-    if on == 0.0 or was_on == 0.0:
-        return low * on, headroom
-    most = least + width + headroom - had if headroom > had else min(least + width, low + headroom)
-    return min(least, most), most - min(least, most)
+def _add_fixed_terms(
+    rows: Commitments, row: int, fleet: Fleet, tilt: Floats, uncovered: Floats, terms: Floats
+) -> None:
+    """Add the unit's view of risk, and its part in covering the day-ahead balance."""
+    unit, low, high = rows.unit[row], fleet.low, fleet.high
+    for t in range(terms.shape[1]):
+        terms[ON, t] += tilt[row, ON, t]
+        terms[HEADROOM, t] += tilt[row, HEADROOM, t]
+        if not fleet.intraday_start[unit]:
+            switch = 1.0 - 2.0 * rows.state[row, ON, t]
+            terms[ON, t] += switch * cover_cost(
+                uncovered, fleet.zone[unit], t, switch, low[unit, t], high[unit, t]
+            )
 
 
 @kernel
-def _system_cost(
+def _price_with_effect(
+    rows: Commitments, row: int, fleet: Fleet, nodes: Nodes, curves: Curves, terms: Floats
+) -> None:
+    """Exact for an hour off, at its minimum and with all its headroom; linear in between."""
+    unit, hours = rows.unit[row], terms.shape[1]
+    low, high = fleet.low[unit], fleet.high[unit]
+    trial, effect = np.empty((2, hours)), np.empty((3, hours))
+    for level in range(3):
+        for t in range(hours):
+            trial[ON, t] = min(level, 1)
+            trial[HEADROOM, t] = max(high[t] - low[t], 0.0) if level == 2 else 0.0
+        system_cost(rows, row, trial, low, nodes, curves, effect[level])
+    for t in range(hours):
+        terms[ON, t] = fleet.no_load_cost[unit] + effect[1, t] - effect[0, t]
+        terms[HEADROOM, t] = (effect[2, t] - effect[1, t]) / max(high[t] - low[t], 1e-9)
+
+
+@kernel
+def _gain(
     rows: Commitments,
     row: int,
-    new: Floats,
-    low: Floats,
+    fleet: Fleet,
     nodes: Nodes,
     curves: Curves,
-    effect: Floats,
-) -> None:
-    """Fill what each hour would cost more in this new state, apart from no-load and start costs.
-
-    It is the change at today's price, plus the area that the merit order passes to restore balance.
-    """
-    merit, unit, state = curves.merit, rows.unit[row], rows.state[row]
-    cost, width, rank, marginal, below = (
-        merit.cost,
-        merit.width,
-        merit.rank,
-        merit.marginal,
-        merit.below,
-    )
-    prices, supply, floor = curves.price, curves.supply, curves.floor
-    for t in range(len(low)):
-        effect[t] = 0.0
-    for node in range(rows.first[row], rows.stop[row]):
-        steps, weight = merit.steps[node], nodes.weight[node] / rows.weight[row]
-        cost_at, width_at = merit.cost_at[node], merit.width_at[node]
-        bound, copy = rows.ramping_at[row] >= 0, rows.ramping_at[row] + node - rows.first[row]
-        for t in range(len(low)):
-            if new[ON, t] == state[ON, t] and new[HEADROOM, t] == state[HEADROOM, t]:
-                continue
-            costs, widths = cost_at + t * steps, width_at + t * steps
-            own, k, price = rank[unit, t], marginal[node, t], prices[node, t]
-            old_least = floor[copy, t] if bound else low[t] * state[ON, t]
-            least, own_width = _new_offer(
-                old_least,
-                width[widths + own],
-                low[t],
-                new[ON, t],
-                new[HEADROOM, t],
-                state[ON, t],
-                state[HEADROOM, t],
-            )
-            added = least - old_least + (own_width - width[widths + own] if own < k else 0.0)
-            change = added * (cost[costs + own] - price)
-            short = supply[node, t] - below[node, t] - added
-            way, k, excess = (1, k, short) if short > 0.0 else (-1, k - 1, -short)
-            while excess > 0.0 and 0 <= k < steps:
-                change += way * (cost[costs + k] - price) * excess
-                excess -= own_width if k == own else width[widths + k]
-                price = cost[costs + k]
-                k += way
-            effect[t] += weight * change
-
-
-@kernel
-def _change_offers(rows: Commitments, row: int, new: Floats, low: Floats, curves: Curves) -> None:
-    merit, unit, state = curves.merit, rows.unit[row], rows.state[row]
-    minimum, headroom = np.zeros(len(low)), np.zeros(len(low))
-    for node in range(rows.first[row], rows.stop[row]):
-        bound, copy = rows.ramping_at[row] >= 0, rows.ramping_at[row] + node - rows.first[row]
-        for t in range(len(low)):
-            old_least = curves.floor[copy, t] if bound else low[t] * state[ON, t]
-            old_width = merit.width[
-                merit.width_at[node] + t * merit.steps[node] + merit.rank[unit, t]
-            ]
-            least, width = _new_offer(
-                old_least,
-                old_width,
-                low[t],
-                new[ON, t],
-                new[HEADROOM, t],
-                state[ON, t],
-                state[HEADROOM, t],
-            )
-            minimum[t], headroom[t] = least - old_least, width - old_width
-        change_offer(merit, unit, node, node + 1, minimum, headroom)
+    tilt: Floats,
+    path: Floats,
+) -> float:
+    unit, state = rows.unit[row], rows.state[row]
+    low, high, effect = fleet.low[unit], fleet.high[unit], np.empty(path.shape[1])
+    system_cost(rows, row, path, low, nodes, curves, effect)
+    cost = 0.0
+    for t in range(len(effect)):
+        switch = path[ON, t] - state[ON, t]
+        cost += effect[t] + (fleet.no_load_cost[unit] + tilt[row, ON, t]) * switch
+        cost += tilt[row, HEADROOM, t] * (path[HEADROOM, t] - state[HEADROOM, t])
+        cost += path[START_COST, t] - state[START_COST, t]
+        if not fleet.intraday_start[unit]:
+            cost += cover_cost(curves.uncovered, fleet.zone[unit], t, switch, low[t], high[t])
+    return -cost

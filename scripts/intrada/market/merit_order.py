@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from intrada.compiled import kernel
+from intrada.compiled import kernel, vector_kernel
 from intrada.market.nodes import Nodes
 from intrada.system import SURPLUS_COST, UNSERVED_COST, Floats, Ints, Zones
 
 UNLIMITED = 1e7  # MW; the width of the surplus and unserved steps
+COST, WIDTH, COST_BEFORE = range(3)
 
 
 class MeritOrder(NamedTuple):
@@ -25,6 +26,7 @@ class MeritOrder(NamedTuple):
     rank: NDArray[np.int32]  # (offer, hour): the offer's step
     marginal: Ints  # (node, hour): the first step that is not fully used
     below: Floats  # (node, hour): minimum outputs, and all steps before the marginal one
+    margin: Floats  # (COST to COST_BEFORE, node, hour): of the marginal step, close at hand
 
 
 def build_merit_order(
@@ -57,6 +59,7 @@ def build_merit_order(
         rank=rank,
         marginal=np.zeros(nodes.demand.shape, dtype=np.int64),
         below=np.full(nodes.demand.shape, -UNLIMITED),
+        margin=np.full((3, *nodes.demand.shape), -UNLIMITED),
     )
 
 
@@ -65,7 +68,7 @@ def change_offer(
     merit: MeritOrder, offer: int, first: int, stop: int, minimum: Floats, headroom: Floats
 ) -> None:
     """Add hourly changes of minimum output and headroom to an offer at the nodes first to stop."""
-    width, marginal, below = merit.width, merit.marginal, merit.below
+    width, marginal, below, margin = merit.width, merit.marginal, merit.below, merit.margin
     rank, width_at, steps = merit.rank, merit.width_at, merit.steps[first]
     for t in range(len(minimum)):
         if minimum[t] != 0.0 or headroom[t] != 0.0:
@@ -73,29 +76,37 @@ def change_offer(
             for node in range(first, stop):
                 width[width_at[node] + t * steps + step] += headroom[t]
                 below[node, t] += minimum[t] + (headroom[t] if step < marginal[node, t] else 0.0)
+                if step == marginal[node, t]:
+                    margin[WIDTH, node, t] += headroom[t]
 
 
-@kernel
+@vector_kernel
 def settle(
     merit: MeritOrder, node: int, need: Floats, slope: Floats, price: Floats, supply: Floats
 ) -> None:
     """Find each hour's price at which supply + slope × price = need, from the last marginal step."""
     cost, width, marginal, below = merit.cost, merit.width, merit.marginal, merit.below
     steps, cost_at, width_at = merit.steps[node], merit.cost_at[node], merit.width_at[node]
+    margin = merit.margin
     for t in range(len(need)):
-        costs, widths = cost_at + t * steps, width_at + t * steps
-        k, used = marginal[node, t], below[node, t]
-        while k < steps - 1 and need[t] - used - slope[t] * cost[costs + k] > width[widths + k]:
-            used += width[widths + k]
-            k += 1
-        while k > 0 and need[t] - used < slope[t] * cost[costs + k - 1]:
-            k -= 1
-            used -= width[widths + k]
-        part = need[t] - used - slope[t] * cost[costs + k]
-        if part >= 0.0:
-            price[t] = cost[costs + k]
-            supply[t] = used + part
-        else:
-            price[t] = (need[t] - used) / slope[t]
-            supply[t] = used
-        marginal[node, t], below[node, t] = k, used
+        rest = need[t] - below[node, t]
+        if (rest - slope[t] * margin[COST, node, t] > margin[WIDTH, node, t]) | (
+            rest < slope[t] * margin[COST_BEFORE, node, t]
+        ):
+            costs, widths = cost_at + t * steps, width_at + t * steps
+            k, used = marginal[node, t], below[node, t]
+            while k < steps - 1 and need[t] - used - slope[t] * cost[costs + k] > width[widths + k]:
+                used += width[widths + k]
+                k += 1
+            while k > 0 and need[t] - used < slope[t] * cost[costs + k - 1]:
+                k -= 1
+                used -= width[widths + k]
+            marginal[node, t], below[node, t] = k, used
+            margin[COST, node, t], margin[WIDTH, node, t] = cost[costs + k], width[widths + k]
+            margin[COST_BEFORE, node, t] = cost[costs + max(k - 1, 0)]
+    for t in range(len(need)):
+        rest = need[t] - below[node, t]
+        price[t] = min(
+            margin[COST, node, t], max(rest / (slope[t] + 1e-30), margin[COST_BEFORE, node, t])
+        )
+        supply[t] = below[node, t] + max(rest - slope[t] * margin[COST, node, t], 0.0)

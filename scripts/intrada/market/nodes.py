@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from intrada.compiled import kernel
 from intrada.system import Floats, Ints, Zones
 
 
@@ -37,3 +38,11 @@ def build_nodes(zones: Zones) -> Nodes:
     weight[intraday] = np.tile(zones.probability, int(zones.intraday.sum()))
     demand[intraday] += zones.forecast_error.reshape(-1, demand.shape[1])
     return Nodes(np.concatenate([[0], np.cumsum(counts)]), zone, weight, demand)
+
+
+@kernel
+def add_rows(total: Floats, place: Ints, values: Floats) -> None:
+    """`np.add.at` for whole rows, which numpy does element by element."""
+    for row in range(len(place)):
+        for t in range(values.shape[1]):
+            total[place[row], t] += values[row, t]

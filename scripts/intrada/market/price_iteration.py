@@ -33,11 +33,11 @@ def iterate_prices(
     """Find the risk-neutral prices first, and go on from them to the risk-averse equilibrium."""
     averse = market.hedging is not None and market.hedging.risk_averse
     limit, tolerance = settings.max_iterations, settings.price_tolerance
-    price, drift = _until_settled(
-        market, (limit + 1) // 2 if averse else limit, tolerance, history, show
-    )
+    first = ((limit + 1) // 2, 3.0 * tolerance) if averse else (limit, tolerance)
+    price, drift = _until_settled(market, *first, history, show)
     neutral_price = price
-    if market.hedging and averse and market.iterations < limit:
+    # Even without aversion to risk there is a premium where only it can cover day-ahead demand.
+    if market.hedging and market.iterations < limit and (averse or market.uncovered().max() > 1e-3):
         market.hedged = True
         market.hedging.update(market.rows, market.balance.price)
         market.hedging.sell_expected_output()

@@ -26,6 +26,7 @@ class Ramping(NamedTuple):
     step: Floats
     multiplier: Floats  # (copy, hour + 1); positive on the rise, negative on the fall
     multiplier_step: Floats
+    rests: Flags
 
 
 def build_ramping(fleet: Fleet, nodes: Nodes, bound: Flags) -> Ramping:
@@ -48,27 +49,49 @@ def build_ramping(fleet: Fleet, nodes: Nodes, bound: Flags) -> Ramping:
         step,
         np.zeros((len(unit), hours + 1)),
         multiplier_step,
+        np.zeros(len(unit), dtype=bool),
     )
 
 
 @vector_kernel
-def size_ramping_steps(ramping: Ramping, price: Floats, scale: Floats, slope: Floats) -> None:
+def size_ramping_steps(
+    ramping: Ramping, price: Floats, scale: Floats, slope: Floats, need: Floats
+) -> None:
+    """A copy that prices hold at its maximum rests until the next sizing; `need` loses its output."""
+    least, most, cost, output = ramping.least, ramping.most, ramping.cost, ramping.output
+    step, multiplier, multiplier_step = ramping.step, ramping.multiplier, ramping.multiplier_step
+    rise, fall, hours = ramping.rise, ramping.fall, output.shape[1]
     for copy in range(len(ramping.node)):
         node, size = ramping.node[copy], ramping.size[copy]
-        least, most, cost = ramping.least[copy], ramping.most[copy], ramping.cost[copy]
-        step, multiplier = ramping.step[copy], ramping.multiplier[copy]
-        multiplier_step = ramping.multiplier_step[copy]
-        for t in range(len(step)):
-            reduced_cost = cost[t] + multiplier[t] - multiplier[t + 1] - price[node, t]
-            step[t] = step_size(0.5 * (most[t] - least[t]), scale[node, t], reduced_cost)
-            slope[node, t] += 2.0 * step[t]
-        for t in range(len(step)):
-            around = step[t] + step[max(t - 1, 0)]
-            multiplier_step[t] = 1.0 / (4.0 * around + 0.5 * size / scale[node, t])
+        first = output[copy, 0] - ramping.before[copy]
+        unrest = max(first - rise[copy, 0], 0.0) + max(-first - fall[copy, 0], 0.0)
+        for t in range(hours):
+            tempted = max(cost[copy, t] + 0.25 * scale[node, t] - price[node, t], 0.0)
+            unrest += tempted * (most[copy, t] - least[copy, t]) + most[copy, t] - output[copy, t]
+            unrest += abs(multiplier[copy, t])
+        for t in range(hours - 1):
+            change = output[copy, t + 1] - output[copy, t]
+            unrest += max(change - rise[copy, t + 1], 0.0) + max(-change - fall[copy, t + 1], 0.0)
+        ramping.rests[copy] = unrest < 1e-6
+        if unrest < 1e-6:
+            for t in range(hours):
+                need[node, t] -= output[copy, t]
+            continue
+        for t in range(hours):
+            reduced_cost = (
+                cost[copy, t] + multiplier[copy, t] - multiplier[copy, t + 1] - price[node, t]
+            )
+            step[copy, t] = step_size(
+                0.5 * (most[copy, t] - least[copy, t]), scale[node, t], reduced_cost
+            )
+            slope[node, t] += 2.0 * step[copy, t]
+        for t in range(hours):
+            around = step[copy, t] + step[copy, max(t - 1, 0)]
+            multiplier_step[copy, t] = 1.0 / (4.0 * around + 0.5 * size / scale[node, t])
 
 
 @vector_kernel
-def move_ramping(ramping: Ramping, price: Floats, injection: Floats, lead: float) -> None:
+def move_ramping(ramping: Ramping, price: Floats, injection: Floats) -> None:
     """One projected step of the outputs, then one of the multipliers."""
     output, step, cost = ramping.output, ramping.step, ramping.cost
     least, most, rise, fall = ramping.least, ramping.most, ramping.rise, ramping.fall
@@ -76,6 +99,8 @@ def move_ramping(ramping: Ramping, price: Floats, injection: Floats, lead: float
     hours = output.shape[1]
     ahead = np.empty(hours + 1)
     for copy in range(len(ramping.node)):
+        if ramping.rests[copy]:
+            continue
         node = ramping.node[copy]
         ahead[0] = ramping.before[copy]
         for t in range(hours):
@@ -83,7 +108,7 @@ def move_ramping(ramping: Ramping, price: Floats, injection: Floats, lead: float
             margin = price[node, t] - cost[copy, t] - multiplier[copy, t] + multiplier[copy, t + 1]
             new = min(max(old + step[copy, t] * margin, least[copy, t]), most[copy, t])
             output[copy, t] = new
-            ahead[t + 1] = new + lead * (new - old)
+            ahead[t + 1] = 2.0 * new - old
         for t in range(hours):
             injection[node, t] += ahead[t + 1]
         for t in range(hours):

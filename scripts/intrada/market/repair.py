@@ -10,19 +10,20 @@ from intrada.market.commitments import ON
 from intrada.market.dispatch import Dispatch, dispatch, is_small
 from intrada.market.local_search import improve
 from intrada.market.state import Market
-from intrada.system import FORCED_OFF, FORCED_ON, FREE, Ints
+from intrada.system import FORCED_OFF, FORCED_ON, FREE, SURPLUS_COST, UNSERVED_COST, Flags, Ints
 
 E = lambda k, d: type(d)(os.environ.get(k, d))
 DIVE_STEPS = E("DIVE", 30)
 DIVE_EVERY = E("EVERY", 2)
 IMPACT = E("IMPACT", 0.1)  # share of a zone's size that moves its price by the price scale
 DESCENTS = 6
+PATIENCE = E("PATIENCE", 12)  # retries in a row that gain nothing
 RETRIES = E("RETRIES", 40)  # of a small case; a large one averages its rounding errors out
 
 
 class Repaired(NamedTuple):
     found: Dispatch
-    merit: float  # expected cost, tilted by the units' aversion to risk
+    merit: float  # expected cost, with the units' view of risk and day-ahead shortfalls
     restore: Callable[[], None]
 
 
@@ -52,16 +53,23 @@ def dive(market: Market, order: Ints, iterations: int = DIVE_EVERY) -> None:
 
 def descend(market: Market, order: Ints) -> Repaired:
     """Dispatch and local search in turn, until neither has anything left to gain."""
+    small = is_small(market.balance)
+    if not small and E("PRE", 1):
+        market.balance.sweep(E("PSWEEPS", 200))
+        improve(market, order)
     best = _dispatched(market)
     for _ in range(DESCENTS):
-        if not improve(market, order):
+        changed = improve(market, order)
+        if not changed.any():
             break
-        found = _dispatched(market)
+        found = _dispatched(market, changed)
+        if os.environ.get("V"):
+            print("descent", changed.sum(), found.merit - best.merit, found.found.unserved.sum())
         if found.merit >= best.merit:
             best.restore()
             break
         best = found
-        if not (is_small(market.balance) or best.found.unserved.any()):
+        if not (small or best.found.unserved.any()):
             break
     return best
 
@@ -72,14 +80,18 @@ def repair(market: Market, good_enough: float, show: Callable[[str], None]) -> D
     fractional = market.snapshot() if small else None
     dive(market, order, 4 * DIVE_EVERY if small else DIVE_EVERY)
     best = descend(market, order)
-    random = np.random.default_rng(0)
+    random, last_gain = np.random.default_rng(0), 0
     for retry in range(RETRIES if fractional and len(order) else 0):
-        if best.found.expected_cost <= good_enough:
+        if (
+            best.found.expected_cost <= good_enough and market.uncovered().max() < 1e-3
+        ) or retry - last_gain > PATIENCE:
             break
         show(f"repair, try {retry + 2}")
         assert fractional
         found = _dive_again(market, order, fractional if retry % 4 == 0 else best.restore, random)
-        best = found if found.merit < best.merit else best
+        if found.merit < best.merit - 1e-6 * abs(best.merit):
+            best, last_gain = found, retry
+        best.restore()
     best.restore()
     return best.found
 
@@ -109,7 +121,8 @@ def _dive_again(
     return descend(market, order)
 
 
-def _dispatched(market: Market) -> Repaired:
-    found, rows, balance = dispatch(market), market.rows, market.balance
+def _dispatched(market: Market, changed: Flags | None = None) -> Repaired:
+    found, rows, balance = dispatch(market, changed), market.rows, market.balance
     tilt = (market.tilt * rows.state[:, :2]).sum() + (balance.toll() * found.flow).sum()
-    return Repaired(found, found.expected_cost + float(tilt), market.snapshot())
+    uncovered = np.maximum(market.uncovered(), 0.0).sum(axis=(1, 2)) @ [UNSERVED_COST, SURPLUS_COST]
+    return Repaired(found, found.expected_cost + float(tilt + uncovered), market.snapshot())

@@ -37,7 +37,7 @@ DAMP = E("DAMP", 1.0)
 LEAD = E("LEAD", 1.0)
 FULL_EVERY = 5  # iterations between two in which every unit answers
 AWAKE = 6  # iterations for which a unit that has moved keeps answering
-HEDGING_SWEEPS = 2
+HEDGING_SWEEPS = E("HS", 2)
 
 
 class Market:
@@ -167,12 +167,22 @@ class Market:
         )
         neutral = self.without_premium(price)
         self.hedged = False
+        self.balance.premium[:] = 0.0
+        if not (self.hedging and self.hedging.risk_averse):
+            return
         self.balance.premium[:] = (price - neutral)[len(self.nodes.zone) :]
         for row in np.flatnonzero(rows.stop - rows.first > 1):
             price_hours(rows, row, fleet, price, self.risk_weight, ramping, terms)
             self.tilt[row] = terms[:2]
             price_hours(rows, row, fleet, neutral, self.neutral_weight, ramping, terms)
             self.tilt[row] -= terms[:2]
+
+    def uncovered(self) -> Floats:
+        """`Hedging.uncovered` for all zones."""
+        uncovered = np.full((2, *self.balance.premium.shape), -np.inf)
+        if self.hedging:
+            uncovered[:, self.hedging.zones] = self.hedging.uncovered(self.rows)
+        return uncovered
 
     def without_premium(self, price: Floats) -> Floats:
         by_node = price[: len(self.nodes.zone)]
@@ -185,7 +195,12 @@ class Market:
             *(self.rows.state, self.activity, self.last_price, self.last_move, self.open),
             *(balance.port_price, balance.supply, balance.links.flow),
             *(balance.hydro.schedule, balance.hydro.water_value, *balance.ramping),
-            *(balance.merit.width, balance.merit.marginal, balance.merit.below),
+            *(
+                balance.merit.width,
+                balance.merit.marginal,
+                balance.merit.below,
+                balance.merit.margin,
+            ),
         ]
         copies = [array.copy() for array in arrays]
 
