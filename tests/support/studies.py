@@ -42,7 +42,7 @@ def write_run(folder, case, slice_hours=8, missing=()):
             [5.0, -1.0, 0.5, 0.0],
             errors=10.0 * bool(case.intraday_zones),
         )
-        notes = {"converged": float(number not in missing)}
+        notes = {"iterations": 2.0, "converged": float(number not in missing)}
         slices.append((system, outcome._replace(history=steps.to_dict("list"), notes=notes)))
     write_result(folder, case, slices, {"alpha": ALPHA, "beta": BETA, "gap_tolerance": 0.005})
     checks = [{"rule": "balance", "checked": 10, "violations": 0, "largest": 0.0}]

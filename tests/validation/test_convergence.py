@@ -11,11 +11,15 @@ def test_a_slice_that_stops_early_keeps_its_last_values():
     joined = joined_history(pd.concat([short.assign(slice=0), long.assign(slice=1)]))
     assert list(joined["iteration"]) == [1, 2, 3, 4, 5, 6]
     assert list(joined["phase"]) == ["price"] * 3 + ["repair"] * 2 + ["dispatch"]
-    assert list(joined["slices_running"]) == [2, 1, 1, 1, 1, 2]
     assert list(joined["objective"]) == [11, 21, 31, 32, 33, 44]
     assert list(400 * joined["day_ahead_signed"]) == pytest.approx([0, 4, 6, 2, 0, 0])
     assert list(400 * joined["day_ahead_absolute"]) == pytest.approx([16, 12, 10, 6, 4, 0])
     assert list(20 * joined["negative_absolute"]) == pytest.approx([16, 12, 10, 6, 4, 0])
+
+
+def test_iterations_keep_their_numbers_when_only_some_are_recorded():
+    sparse = history(["price"] * 3 + ["dispatch"], [1, 2, 3, 4]).assign(iteration=[1, 6, 11, 16])
+    assert list(joined_history(sparse.assign(slice=0))["iteration"]) == [1, 6, 11, 12]
 
 
 def test_without_forecast_errors_there_is_no_intraday_gap():

@@ -13,12 +13,11 @@ def joined_history(history: pd.DataFrame) -> pd.DataFrame:
     Slices stop at different iterations. The phases are therefore lined up, and a slice that has
     finished a phase, or skips it, keeps its last values until the slowest has finished too.
     """
-    rows = history.sort_values(["slice", "iteration"], kind="stable")
-    lengths = rows.groupby(["phase", "slice"]).size().groupby("phase").max()
-    lengths = lengths.reindex(PHASES, fill_value=0)
+    # Not every iteration has a row, so steps are counted from the iterations' own numbers.
+    step = history["iteration"] - history.groupby(["slice", "phase"])["iteration"].transform("min")
+    lengths = (step + 1).groupby(history["phase"]).max().reindex(PHASES, fill_value=0)
     first = lengths.cumsum() - lengths + 1
-    place = rows["phase"].map(first) + rows.groupby(["slice", "phase"]).cumcount()
-    rows = rows.assign(iteration=place)
+    rows = history.assign(iteration=history["phase"].map(first) + step)
 
     def total(column: str) -> pd.Series:
         by_slice = rows.pivot(index="iteration", columns="slice", values=column)
@@ -27,7 +26,6 @@ def joined_history(history: pd.DataFrame) -> pd.DataFrame:
     joined = pd.DataFrame(
         {
             "phase": rows.groupby("iteration")["phase"].first(),
-            "slices_running": rows.groupby("iteration").size(),
             "objective": total("objective"),
             "lower_bound": total("lower_bound"),
         }

@@ -31,9 +31,8 @@ def slice_summary(runs: Mapping[str, Result]) -> pd.DataFrame:
     tables = {}
     for name, result in runs.items():
         slices = result.slices
-        priced = result.history[result.history["phase"] == "price"].groupby("slice").size()
         tables[name] = slices[["slice", "time", "hours", "gap", "unserved_energy"]].assign(
-            iterations=slices["slice"].map(priced).fillna(0).astype(int),
+            iterations=slices.get("iterations"),
             gap_tolerance=result.summary["settings"].get("gap_tolerance"),
             prices_settled=slices.get("converged", 1) != 0,
             missed=slices["slice"].isin(result.summary["slices_missing_tolerance"]),

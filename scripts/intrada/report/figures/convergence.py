@@ -22,8 +22,9 @@ def figure_4_convergence(convergence: pd.DataFrame) -> Figure:
     """The stochastic run, summed over slices; a slice that has stopped keeps its last values. A gap
     is demand less supply in the largest intraday zone, as a share of its load (day-ahead) or of its
     expected forecast errors of one sign (intraday). In (a) hours and scenarios may cancel; in (b)
-    they cannot. Both scales are linear near zero. In (c), the Lagrangian includes the units' risk
-    terms, so it is no bound on the expected cost unless beta is 0.
+    they cannot. Both scales are linear near zero. The default method blends the units' answers, so
+    its commitments are fractional until repair, and its gaps rise again where it turns from
+    risk-neutral to risk-averse units. From there on, the Lagrangian in (c) is no bound on the cost.
     """
     drawing, (signed, absolute, objective) = style.subplots(1, 3, style.PAGE, 2.6, sharex=True)
     steps = convergence[convergence["phase"] != "dispatch"]
@@ -69,7 +70,9 @@ def _objective(panel: Axes, convergence: pd.DataFrame) -> None:
 
 @table("convergence", "Relative gaps before repair")
 def gaps_before_repair(convergence: pd.DataFrame) -> pd.DataFrame | None:
-    """The last price iteration of figure 4. The paper's gaps are of its own 2014 system."""
+    """The last price iteration of figure 4. The paper's gaps are of its own 2014 system, with units
+    either on or off. The default method's are of fractional commitments, which balance more easily.
+    """
     iterations = convergence[convergence["phase"] == "price"]
     if iterations.empty:
         return None

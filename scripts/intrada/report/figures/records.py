@@ -72,7 +72,8 @@ def slice_gaps(slice_summary: pd.DataFrame) -> Figure | None:
 @table("convergence", "Slices that missed their tolerance")
 def missed_slices(slice_summary: pd.DataFrame) -> pd.DataFrame | None:
     """Either the limit on iterations came before the prices had settled, or the gap is above its
-    tolerance. The schedules are feasible all the same. More iterations usually help.
+    tolerance. The schedules are feasible all the same. In a system of few units, a gap can stay
+    wide even at the optimum, since the bound treats units as divisible.
     """
     missed = slice_summary[slice_summary["missed"]]
     if missed.empty:
