@@ -6,6 +6,7 @@ out. Arrays have the axes (asset, scenario, hour).
 
 from typing import NamedTuple
 
+import highspy
 import linopy
 import numpy as np
 
@@ -39,6 +40,10 @@ def solve_system(system: System, seconds: float = np.inf, gap: float = 1e-4) -> 
     for name, value in options.items():
         highs.setOptionValue(name, value)
     highs.run()
+    return reference_of(highs)
+
+
+def reference_of(highs: highspy.Highs) -> Reference:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status not in (Status.kOptimal, Status.kTimeLimit):
         raise SolverError(f"HiGHS stopped on the system: {highs.modelStatusToString(status)}")

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
+from intrada.settings.benchmark import BenchmarkSettings
 from intrada.settings.decomposition import DecompositionSettings
 from intrada.settings.entsoe import EntsoeSettings
 from intrada.settings.inputs import InputSettings
@@ -26,6 +27,7 @@ class StudySettings(Section):
     entsoe: EntsoeSettings = EntsoeSettings()
     market: MarketSettings = MarketSettings()
     decomposition: DecompositionSettings = DecompositionSettings()
+    benchmark: BenchmarkSettings = BenchmarkSettings()
     variants: dict[str, dict[str, Any]] = Field(
         {}, description="settings by label; each makes the study NAME/variants/LABEL"
     )

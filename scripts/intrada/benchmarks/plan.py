@@ -1,0 +1,48 @@
+"""Which cases the benchmark solves, and how. The workflow makes one job of each run."""
+
+from typing import Any, Literal, NamedTuple
+
+SEASONS = ("winter", "spring", "summer", "autumn")
+FACTOR = 10  # by which the number of units grows
+TIGHT_GAP = 0.001
+
+# The cases that are made from a variant of the study; every other case is such a variant.
+DERIVED = {
+    "three-zones": "two-days",
+    "many-units": "winter",
+    "plain-week": "winter",
+    "plain-three-zones": "two-days",
+    "pglib": None,
+}
+
+
+class Run(NamedTuple):
+    case: str
+    solver: Literal["intrada", "system MIP", "PyPSA"] = "intrada"
+    deterministic: bool = False
+    market: dict[str, Any] | None = None  # where it departs from the study's settings
+    more_iterations: int = 1
+    threads: int = 2
+
+
+NEUTRAL, TIGHT = {"beta": 0.0}, {"gap_tolerance": TIGHT_GAP}
+RUNS = {
+    **{f"{week}-deterministic": Run(week, deterministic=True, market=TIGHT) for week in SEASONS},
+    **{f"{week}-neutral": Run(week, market=NEUTRAL | {"gap_tolerance": 0.002}) for week in SEASONS},
+    "winter": Run("winter"),
+    "winter-one-core": Run("winter", threads=1),
+    "winter-doubled": Run("winter", market={"price_tolerance": 0.0}, more_iterations=2),
+    "many-scenarios": Run("many-scenarios"),
+    "many-units": Run("many-units"),
+    "all-intraday": Run("all-intraday"),
+    "four-slices": Run("four-weeks", deterministic=True),
+    "one-slice": Run("four-weeks", deterministic=True, market={"slice_hours": 4 * 168}),
+    "three-zones": Run("three-zones", market=NEUTRAL),
+    "three-zones-mip": Run("three-zones", "system MIP"),
+    "pglib": Run("pglib", deterministic=True),
+    "pglib-mip": Run("pglib", "system MIP"),
+    "plain-week": Run("plain-week", deterministic=True, market=TIGHT),
+    "plain-week-pypsa": Run("plain-week", "PyPSA"),
+    "plain-three-zones": Run("plain-three-zones", deterministic=True, market=TIGHT),
+    "plain-three-zones-pypsa": Run("plain-three-zones", "PyPSA"),
+}

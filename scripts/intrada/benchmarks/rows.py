@@ -1,0 +1,154 @@
+"""The benchmark's table: each measure beside its target."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from intrada.benchmarks.plan import SEASONS
+from intrada.benchmarks.runs import Record
+
+
+class Row(NamedTuple):
+    measure: str
+    value: float
+    unit: str
+    at_most: float = np.nan
+    at_least: float = np.nan
+    note: str = ""
+
+
+def summary_table(
+    year: Record, runs: pd.DataFrame, units: pd.DataFrame, price_shift: float
+) -> pd.DataFrame:
+    """`met` is blank for a measure without a target, and for one that could not be taken."""
+    rows = [
+        *_year(year),
+        *_gaps(runs),
+        _unit_solvers(units),
+        *_against_pypsa(runs, "plain-week", "European week", judged=True),
+        *_against_pypsa(runs, "plain-three-zones", "Three zones", judged=False),
+        _against_mip(runs, "three-zones", "Three zones", 0.5),
+        _against_mip(runs, "pglib", "PGLib-UC", 0.3),
+        *_scaling(runs),
+        *_soundness(runs, price_shift),
+    ]
+    table = pd.DataFrame(rows)
+    missed = (table["value"] > table["at_most"]) | (table["value"] < table["at_least"])
+    judged = table["value"].notna() & table[["at_most", "at_least"]].notna().any(axis=1)
+    return table.assign(met=np.where(judged, np.where(missed, "no", "yes"), ""))
+
+
+def _above(cost: float, base: float) -> float:
+    return 100 * (cost - base) / abs(cost) if np.isfinite([cost, base]).all() else np.nan
+
+
+def _year(year: Record) -> Iterator[Row]:
+    jobs = f"{year['jobs']} jobs, {year['job_seconds'] / 60:.1f} minutes in sum"
+    yield Row("Year: download to audit", year["seconds"] / 60, "min", 15, note=jobs)
+    yield Row("Year: largest job", year["peak_mb"] / 1000, "GB", 4)
+    gap = _above(year["expected_cost"], year["lower_bound"])
+    missed = f"{year['slices_missing_tolerance']} slices missed their tolerance"
+    yield Row("Year: cost above the bound", gap, "%", 0.5, note=missed)
+    regret = 100 * year["lost_opportunity_cost"] / year["expected_cost"]
+    yield Row("Year: lost opportunity cost", regret, "%", 0.5)
+    unserved = f"of {year['unserved_energy']:.1f} MWh unserved"
+    yield Row(
+        "Year: avoidable unserved energy", year["avoidable_unserved"], "MWh", 0, note=unserved
+    )
+    # The paper's figures are signed; they set no target for the absolute imbalance.
+    for market, label, target in (
+        ("day_ahead", "day-ahead", 0.1),
+        ("positive", "positive errors", 0.6),
+        ("negative", "negative errors", 1.2),
+    ):
+        signed, absolute = (100 * year[f"{market}_{kind}"] for kind in ("signed", "absolute"))
+        note = f"signed {signed:+.3f}%"
+        yield Row(f"Net imbalance, {label}", abs(signed), "%", target, note=note)
+        yield Row(f"Absolute imbalance, {label}", absolute, "%")
+
+
+def _gaps(runs: pd.DataFrame) -> Iterator[Row]:
+    for kind, label, target in (
+        ("deterministic", "deterministic", 0.1),
+        ("neutral", "beta 0", 0.2),
+    ):
+        for season in SEASONS:
+            run = runs.loc[f"{season}-{kind}"]
+            gap, note = _above(run.expected_cost, run.lower_bound), f"{run.seconds:.1f} s"
+            yield Row(f"Cost above the bound, {season}, {label}", gap, "%", target, note=note)
+
+
+def _unit_solvers(units: pd.DataFrame) -> Row:
+    dp, closed = 1000 * units[["dp_seconds", "closed_seconds"]].mean()
+    note = (
+        f"{dp:.2f} ms against {closed:.0f} ms, mean of {len(units)} unit-weeks "
+        f"with {units['fell_back'].sum()} fallbacks"
+    )
+    return Row("dp against closed: speed", closed / dp, "×", at_least=300, note=note)
+
+
+def _outcome(run: pd.Series) -> str:
+    gap = _above(run.expected_cost, run.lower_bound)
+    found = "no schedule" if np.isinf(run.expected_cost) else f"a gap of {gap:.3f}%"
+    found = (
+        "a schedule but no bound" if np.isfinite(run.expected_cost) > np.isfinite(gap) else found
+    )
+    stopped = "reached its time limit" if run.solver != "intrada" else "missed its tolerance"
+    return f"{run.solver} {'finished' if run.finished else stopped} at {run.seconds:.1f} s with {found}"
+
+
+def _against_pypsa(runs: pd.DataFrame, name: str, label: str, judged: bool) -> Iterator[Row]:
+    ours, theirs = runs.loc[name], runs.loc[f"{name}-pypsa"]
+    speed, memory = (50, 5) if judged else (np.nan, np.nan)
+    note = f"{_outcome(ours)}; {_outcome(theirs)}"
+    note += "" if theirs.finished else ", so the true ratio is larger"
+    yield Row(
+        f"{label} against PyPSA: speed", theirs.seconds / ours.seconds, "×", np.nan, speed, note
+    )
+    note = f"{ours.peak_mb:.0f} MB against {theirs.peak_mb:.0f} MB"
+    saving = theirs.peak_mb / ours.peak_mb
+    yield Row(f"{label} against PyPSA: memory saving", saving, "×", np.nan, memory, note)
+
+
+def _against_mip(runs: pd.DataFrame, name: str, label: str, target: float) -> Row:
+    ours, theirs = runs.loc[name], runs.loc[f"{name}-mip"]
+    excess = np.nan
+    if np.isfinite(theirs.expected_cost):
+        excess = 100 * (ours.expected_cost / theirs.expected_cost - 1)
+    note = f"{ours.units} units; {_outcome(ours)}; {_outcome(theirs)}"
+    return Row(f"{label}: cost above the system MIP", excess, "%", target, note=note)
+
+
+def _scaling(runs: pd.DataFrame) -> Iterator[Row]:
+    base = runs.loc["winter"]
+    for count in ("scenarios", "units"):
+        run = runs.loc[f"many-{count}"]
+        for column, label, unit in (("seconds", "time", "s"), ("peak_mb", "memory", "MB")):
+            note = f"{base[count]} to {run[count]} {count}: {base[column]:.0f} to {run[column]:.0f} {unit}"
+            yield Row(f"More {count}: {label}", run[column] / base[column], "×", 12, note=note)
+
+
+def _soundness(runs: pd.DataFrame, price_shift: float) -> Iterator[Row]:
+    every = runs.loc["all-intraday"]
+    note = f"{every.zones} zones, {every.peak_mb:.0f} MB; {_outcome(every)}"
+    yield Row("Intraday market in every zone: time", every.seconds, "s", note=note)
+    base, doubled = runs.loc["winter"], runs.loc["winter-doubled"]
+    note = f"{base.price_iterations:.0f} against {doubled.price_iterations:.0f} iterations"
+    yield Row("Price shift with doubled iterations", price_shift, "€/MWh", 0.5, note=note)
+    sliced, whole = runs.loc["four-slices"], runs.loc["one-slice"]
+    excess = 100 * (sliced.expected_cost / whole.expected_cost - 1)
+    note = f"at most {_above(sliced.expected_cost, whole.lower_bound):.3f}% above the optimum"
+    yield Row("Four slices: cost above one slice", excess, "%", note=note)
+    single = runs.loc["winter-one-core"]
+    note = f"{single.seconds:.1f} s against {base.seconds:.1f} s"
+    yield Row(
+        "Results that differ on one core", int(single.digest != base.digest), "", 0, note=note
+    )
+    ours = runs[runs["solver"] == "intrada"]
+    note = f"in {len(ours)} runs"
+    yield Row("Audit violations", ours["violations"].sum(), "", 0, note=note)
+    yield Row(
+        "Weeks: avoidable unserved energy", ours["avoidable_unserved"].sum(), "MWh", 0, note=note
+    )

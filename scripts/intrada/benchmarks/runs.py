@@ -1,0 +1,83 @@
+"""One run of the benchmark, measured. Each is meant for a process of its own."""
+
+import hashlib
+import re
+import resource
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from intrada.benchmarks.plan import TIGHT_GAP, Run
+from intrada.case.arrays import to_system
+from intrada.case.model import Case
+from intrada.settings.benchmark import BenchmarkSettings
+from intrada.settings.market import MarketSettings
+
+Record = dict[str, Any]
+TOTALS = ("expected_cost", "lower_bound", "lost_opportunity_cost", "unserved_energy")
+
+
+def peak_mb() -> float:
+    """Linux's `ru_maxrss` would include the peak of the process that started this one."""
+    status = Path("/proc/self/status")
+    if status.exists() and (found := re.search(r"VmHWM:\s*(\d+)", status.read_text())):
+        return int(found[1]) * 1024 / 1e6
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def run_intrada(run: Run, case: Case, market: MarketSettings, out: Path) -> Record:
+    """From the case in memory to the result on disk. The audit comes after the measurement."""
+    from intrada.audit.run import audit
+    from intrada.benchmarks.unserved import avoidable_unserved
+    from intrada.market.run import solve_case
+    from intrada.result.read import Result
+
+    changes = (run.market or {}) | {"max_iterations": market.max_iterations * run.more_iterations}
+    market = market.model_copy(update=changes)
+    case = case.deterministic() if run.deterministic else case
+    started = time.perf_counter()
+    solve_case(case, market, out, run.deterministic, run.threads)
+    record = _measured(run, case, started)
+    result = Result(out)
+    digest = hashlib.sha256()
+    for name in result.summary["files"]:
+        if name != "timings.csv":
+            digest.update((out / name).read_bytes())
+    history = result.history
+    return record | {
+        **{name: result.summary[name] for name in TOTALS},
+        "finished": not result.summary["slices_missing_tolerance"],
+        "price_iterations": int((history["phase"] == "price").sum()),
+        "violations": len(audit(case, result)),
+        "avoidable_unserved": avoidable_unserved(case, result),
+        "digest": digest.hexdigest(),
+    }
+
+
+def run_reference(run: Run, case: Case, settings: BenchmarkSettings) -> Record:
+    """From the case in memory to HiGHS's answer, on one thread."""
+    if run.solver == "PyPSA":
+        from intrada.benchmarks.pypsa_model import solve_pypsa
+
+        started = time.perf_counter()
+        found = solve_pypsa(case, settings.pypsa_seconds, TIGHT_GAP)
+    else:
+        from intrada.benchmarks.system_mip import solve_system
+
+        started = time.perf_counter()
+        found = solve_system(to_system(case, 0.0, 0.0), settings.mip_seconds)
+    return _measured(run, case, started) | found._asdict()
+
+
+def _measured(run: Run, case: Case, started: float) -> Record:
+    return {
+        "solver": run.solver,
+        "zones": len(case.zones),
+        "units": len(case.units),
+        "hours": len(case.time),
+        "scenarios": len(case.scenarios),
+        "seconds": time.perf_counter() - started,
+        "peak_mb": peak_mb(),
+    }

@@ -1,0 +1,98 @@
+"""The speed benchmark."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from intrada.report import style
+from intrada.report.exhibits import figure, table
+
+# The runs of Intrada that another solver answers too, and the name of that other run.
+RIVALS = {
+    "plain-week": ("European week,\nPyPSA", "plain-week-pypsa"),
+    "plain-three-zones": ("Three zones,\nPyPSA", "plain-three-zones-pypsa"),
+    "three-zones": ("Three zones,\nsystem MIP", "three-zones-mip"),
+    "pglib": ("PGLib-UC,\nsystem MIP", "pglib-mip"),
+}
+LEAST_SHARE = 0.01
+
+
+def _amount(value: float, unit: str) -> str:
+    if np.isnan(value):
+        return "not measured"
+    number = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return f"{number}{unit}" if unit in ("%", "×", "") else f"{number} {unit}"
+
+
+def _units(benchmark: pd.DataFrame) -> pd.Series:
+    return benchmark["unit"].fillna("")
+
+
+@table("benchmarks", "Speed and accuracy against their targets")
+def speed_targets(benchmark: pd.DataFrame) -> pd.DataFrame:
+    """Costs are expected costs. Imbalances are those of the last price iteration, before repair."""
+    rows = benchmark.assign(unit=_units(benchmark))
+    targets = [
+        f"≤ {_amount(row.at_most, row.unit)}"
+        if pd.notna(row.at_most)
+        else f"≥ {_amount(row.at_least, row.unit)}" * pd.notna(row.at_least)
+        for row in rows.itertuples()
+    ]
+    return pd.DataFrame(
+        {
+            "Measure": rows["measure"],
+            "Measured": list(map(_amount, rows["value"], rows["unit"])),
+            "Target": targets,
+            "Met": rows["met"].fillna(""),
+            "Note": rows["note"].fillna(""),
+        }
+    )
+
+
+@figure("benchmarks", "The speed benchmark")
+def speed_benchmark(
+    benchmark: pd.DataFrame, benchmark_runs: pd.DataFrame
+) -> tuple[Figure, pd.DataFrame]:
+    """Left: each measure as a share of its target, inverted where more is better, so that points
+    left of the line meet it; those at the left edge are at or below it. Right: Intrada beside other
+    solvers on the same case. A hatched bar was stopped by its time limit."""
+    fig = Figure(figsize=(style.PAGE, 5.2), layout="constrained")
+    panels = fig.subplot_mosaic([["targets", "time"], ["targets", "memory"]])
+    judged = benchmark[benchmark["met"].notna() & (benchmark["at_most"] != 0)]
+    _draw_targets(panels["targets"], judged)
+    runs = benchmark_runs.set_index("label")
+    _draw_rivals(panels["time"], runs, "seconds", "Time (s)")
+    _draw_rivals(panels["memory"], runs, "peak_mb", "Peak memory (MB)")
+    panels["time"].set_xscale("log")
+    style.legend_above(fig)
+    compared = runs.loc[[name for own, (_, other) in RIVALS.items() for name in (own, other)]]
+    data = [judged, compared[["seconds", "peak_mb", "finished"]].reset_index()]
+    return fig, pd.concat(data, ignore_index=True)
+
+
+def _draw_targets(ax: Axes, rows: pd.DataFrame) -> None:
+    share = (rows["value"] / rows["at_most"]).fillna(rows["at_least"] / rows["value"])
+    share, place = share.clip(lower=LEAST_SHARE), np.arange(len(rows))
+    for met, label, colour, marker in (
+        ("yes", "Target met", style.GREEN, "o"),
+        ("no", "Target missed", style.VERMILION, "X"),
+    ):
+        if (chosen := (rows["met"] == met).to_numpy()).any():
+            ax.scatter(share[chosen], place[chosen], 18, colour, marker=marker, label=label)
+    ax.axvline(1.0, color=style.BLACK, linewidth=0.8)
+    ax.set_yticks(place, rows["measure"])
+    ax.set(xscale="log", xlabel="Measured / target (ratio)", ylim=(len(rows) - 0.5, -0.5))
+
+
+def _draw_rivals(ax: Axes, runs: pd.DataFrame, column: str, label: str) -> None:
+    place = np.arange(len(RIVALS))
+    ours, theirs = runs.loc[list(RIVALS)], runs.loc[[other for _, other in RIVALS.values()]]
+    ax.barh(place - 0.19, ours[column], 0.36, color=style.BLUE, label="Intrada")
+    bars = ax.barh(place + 0.19, theirs[column], 0.36, color=style.ORANGE, label="Other solver")
+    for bar, finished in zip(bars, theirs["finished"], strict=True):
+        if str(finished).lower() in ("false", "0", "0.0"):
+            ax.barh(bar.get_center()[1], bar.get_width(), 0.36, fill=False, hatch="////", lw=0)
+    ax.set_yticks(place, [name for name, _ in RIVALS.values()])
+    ax.set(xlabel=label, ylim=(len(RIVALS) - 0.5, -0.5))
+    ax.grid(False, axis="y")

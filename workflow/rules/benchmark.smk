@@ -1,0 +1,158 @@
+"""The speed benchmark. A job that times Intrada takes every core, so that it runs alone."""
+
+
+rule benchmark_case:
+    input:
+        source=source_of_case,
+    output:
+        marker="results/benchmark/cases/{name}/case.yaml",
+    log:
+        "results/benchmark/logs/cases/{name}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("benchmark_case"),
+    params:
+        source=lambda wildcards, input: [f"--source={Path(path).parent}" for path in input.source],
+        folder=subpath(output.marker, parent=True),
+        settings=benchmark_section("benchmark", "pglib_case", "seed"),
+    shell:
+        "intrada step benchmark case {wildcards.name:q} {params.folder:q} {params.source:q}"
+        " --settings {params.settings:q} > {log:q} 2>&1"
+
+
+# Fills the cache of compiled code. Force this rule to time Intrada again and keep the other solvers.
+rule benchmark_warm_up:
+    input:
+        case=benchmark_case("winter"),
+        small=benchmark_case("three-zones"),
+        year=audit_of_year,
+    output:
+        large="results/benchmark/warm-up/winter.json",
+        small="results/benchmark/warm-up/three-zones.json",
+    log:
+        "results/benchmark/logs/warm_up.log",
+    conda:
+        ENVIRONMENT
+    threads: 2
+    resources:
+        **needs("benchmark_warm_up"),
+    params:
+        case=subpath(input.case, parent=True),
+        small=subpath(input.small, parent=True),
+        market=benchmark_section("market"),
+    shell:
+        "(intrada step benchmark solve winter {params.case:q} {output.large:q}"
+        " --market {params.market:q} && intrada step benchmark solve three-zones {params.small:q}"
+        " {output.small:q} --market {params.market:q}) > {log:q} 2>&1"
+
+
+rule benchmark_solve:
+    input:
+        case=case_of_run,
+        warm=rules.benchmark_warm_up.output.large,
+    output:
+        record="results/benchmark/runs/{name}.json",
+    log:
+        "results/benchmark/logs/runs/{name}.log",
+    wildcard_constraints:
+        name="|".join(OWN_RUNS),
+    conda:
+        ENVIRONMENT
+    threads: ALONE
+    resources:
+        **needs("benchmark_solve"),
+    params:
+        case=subpath(input.case, parent=True),
+        market=benchmark_section("market"),
+    shell:
+        "intrada step benchmark solve {wildcards.name:q} {params.case:q} {output.record:q}"
+        " --market {params.market:q} > {log:q} 2>&1"
+
+
+# HiGHS solves a MIP on one thread. These jobs wait for the year, whose time they would disturb.
+rule benchmark_reference:
+    input:
+        case=case_of_run,
+        year=lambda wildcards: ancient(audit_of_year(wildcards)),
+    output:
+        record="results/benchmark/runs/{name}.json",
+    log:
+        "results/benchmark/logs/runs/{name}.log",
+    wildcard_constraints:
+        name="|".join(OTHER_RUNS),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("benchmark_reference"),
+    params:
+        case=subpath(input.case, parent=True),
+        settings=benchmark_section("benchmark", "mip_seconds", "pypsa_seconds"),
+    shell:
+        "intrada step benchmark reference {wildcards.name:q} {params.case:q} {output.record:q}"
+        " --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule benchmark_units:
+    input:
+        year=audit_of_year,
+        warm=rules.benchmark_warm_up.output.large,
+    output:
+        table="results/benchmark/tables/benchmark_units.csv",
+    log:
+        "results/benchmark/logs/units.log",
+    conda:
+        ENVIRONMENT
+    threads: ALONE
+    resources:
+        **needs("benchmark_units"),
+    params:
+        study=subpath(input.year, ancestor=2),
+        settings=benchmark_section("benchmark", "unit_sample", "seed"),
+        market=market_of_year,
+    shell:
+        "intrada step benchmark units {params.study:q} {output.table:q}"
+        " --settings {params.settings:q} --market {params.market:q} > {log:q} 2>&1"
+
+
+rule benchmark_year:
+    input:
+        year=audit_of_year,
+    output:
+        record="results/benchmark/year.json",
+    log:
+        "results/benchmark/logs/year.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("benchmark_year"),
+    params:
+        study=subpath(input.year, ancestor=2),
+    shell:
+        "intrada step benchmark year {params.study:q} {DOWNLOADS:q} {output.record:q} > {log:q} 2>&1"
+
+
+rule benchmark:
+    input:
+        runs=expand("results/benchmark/runs/{name}.json", name=benchmark_plan.RUNS),
+        units=rules.benchmark_units.output.table,
+        year=rules.benchmark_year.output.record,
+    output:
+        summary="results/benchmark/tables/benchmark.csv",
+        runs="results/benchmark/tables/benchmark_runs.csv",
+    log:
+        "results/benchmark/logs/benchmark.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("benchmark"),
+    params:
+        folder=subpath(output.summary, ancestor=2),
+    shell:
+        "(intrada step benchmark tables {params.folder:q}"
+        " && intrada step report draw {params.folder:q}) 2>&1 | tee {log:q}"
