@@ -22,7 +22,7 @@ Row = tuple[str, float, float]  # statistic, its argument, value
 
 
 def validate(fit: Fit, settings: ScenarioSettings) -> pd.DataFrame:
-    """Statistics by source and for their sum, which alone is reduced. Positive errors are extra residual load."""
+    """Statistics by source and for their sum, which alone is reduced."""
     tables = [_compare(fit, [source], source, settings) for source in fit.models]
     if tables:
         tables.append(_compare(fit, list(fit.models), "total", settings))

@@ -27,14 +27,13 @@ from intrada.system import (
     System,
 )
 
-BATCH = 20  # paths cleared together; they are independent, so this affects only the speed
+BATCH = 20  # paths cleared together, for speed; with the plan fixed they are independent
 
 
 def replay(case: Case, plan: Result, paths: Floats, settings: MarketSettings) -> pd.DataFrame:
     """The system's cost and unserved energy on each of the (intraday zone, path, hour) errors."""
     system = _fixed_system(case, plan)
     elsewhere = plan.zones.drop(case.intraday_zones)
-    prices = np.array(plan.prices_day_ahead[case.intraday_zones].to_numpy().T, order="C")
     tables = []
     for batch in np.array_split(paths, -(-paths.shape[1] // BATCH), axis=1):
         count = batch.shape[1]
@@ -42,7 +41,7 @@ def replay(case: Case, plan: Result, paths: Floats, settings: MarketSettings) ->
             forecast_error=np.array(batch, order="C"), probability=np.full(count, 1 / count)
         )
         fresh = system._replace(zones=zones)
-        outcome = clear(fresh, settings, prices)
+        outcome = clear(fresh, settings)
         figures = {
             "cost": scenario_costs(fresh, outcome) + elsewhere["expected_cost"].sum(),
             "unserved": outcome.intraday.unserved.sum(axis=(0, 2)) + elsewhere["unserved"].sum(),

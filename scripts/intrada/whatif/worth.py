@@ -20,7 +20,7 @@ def worth(plans: list[tuple[Member, str]]) -> pd.DataFrame:
     paths = pd.concat([_paths(member, run) for member, run in plans], ignore_index=True)
     paths = with_totals(paths, ["variant", "period", "scenarios", "path"], [])
     baseline = paths[paths["scenarios"] == 1].set_index(["variant", "period", "path"])
-    paired = paths.join(baseline[["cost", "unserved"]], on=baseline.index.names, rsuffix="_base")
+    paired = paths.join(baseline[["cost", "unserved"]].add_suffix("_base"), on=baseline.index.names)
     paired["saving"] = paired["cost_base"] - paired["cost"]
     paired["unserved_avoided"] = paired["unserved_base"] - paired["unserved"]
     groups = paired.groupby(["variant", "period", "scenarios"])

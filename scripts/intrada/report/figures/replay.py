@@ -48,7 +48,7 @@ def replay_figure(replay: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
 def replay_table(replay: pd.DataFrame) -> pd.DataFrame:
     """Totals over the hours simulated, as means over the paths with 95% confidence intervals.
 
-    The gaps are proven limits on how far the solver left the plan, and its replay, from the optimum.
+    The gaps bound how far the solver left the plan, and its replay, from the optimum.
     """
     rows = replay[replay["period"] == ALL_PERIODS]
 

@@ -1,0 +1,93 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.cases import errors_table, hourly, random_case
+
+from intrada.case.arrays import to_system
+from intrada.case.build import make_case
+from intrada.market.clearing import clear
+from intrada.market.run import solve_case
+from intrada.result.read import Result
+from intrada.settings.market import MarketSettings
+from intrada.whatif.replay import replay, scenario_costs
+
+NEUTRAL = MarketSettings(beta=0, gap_tolerance=1)  # no second attempts
+
+
+def solved(case, folder, deterministic=False):
+    solve_case(case, NEUTRAL, folder, deterministic=deterministic, threads=1)
+    return Result(folder)
+
+
+def two_zones(fast):
+    """FR sends 20 MW at 5 €/MWh. The base unit has 10 MW to spare, and the peaker is not needed."""
+    peaker = {"no_load_cost": 100, "start_cost_hot": 200, "initial_hours": -5}
+    units = [
+        {"name": "base", "zone": "DE", "p_max": 100, "marginal_cost": 10},
+        {"name": "peaker", "zone": "DE", "p_max": 50, "marginal_cost": 50, **peaker},
+        {"name": "atom", "zone": "FR", "p_max": 500, "marginal_cost": 5},
+    ]
+    return make_case(
+        units=pd.DataFrame(units).assign(intraday_start=[False, fast, False]),
+        load=hourly(DE=[110, 110], FR=[80, 80]),
+        lines=pd.DataFrame({"from_zone": ["FR"], "to_zone": "DE", "capacity": 20}),
+        forecast_errors=errors_table(DE=[[30, 30], [-30, -30]]),
+    )
+
+
+PATHS = np.array([[[0.0, 0], [30, 0], [-100, 0]]])
+# FR costs 2 x 100 x 5. On the last path DE must take the 20 MW, so 10 MWh are surplus.
+CALM, GLUT = 1000 + 1800, 1000 + 900 + 10 * 500
+
+
+def test_a_slow_unit_that_the_plan_left_off_cannot_help(tmp_path):
+    case = two_zones(fast=False)
+    found = replay(case, solved(case, tmp_path, deterministic=True), PATHS, NEUTRAL)
+    assert found["cost"].tolist() == pytest.approx([CALM, CALM + 100 + 20 * 3000, GLUT])
+    assert found["unserved"].tolist() == pytest.approx([0, 20, 0])
+
+
+def test_a_stochastic_plan_pays_for_its_reserve_on_every_path(tmp_path):
+    case = two_zones(fast=False)
+    found = replay(case, solved(case, tmp_path), PATHS, NEUTRAL)
+    assert found["cost"].tolist() == pytest.approx(np.add([CALM, CALM + 100 + 20 * 50, GLUT], 400))
+    assert not found["unserved"].any()
+
+
+@pytest.mark.parametrize("deterministic", [True, False])
+def test_a_fast_unit_starts_only_on_the_path_that_needs_it(tmp_path, deterministic):
+    case = two_zones(fast=True)
+    found = replay(case, solved(case, tmp_path, deterministic), PATHS, NEUTRAL)
+    assert found["cost"].tolist() == pytest.approx([CALM, CALM + 100 + 300 + 20 * 50, GLUT])
+
+
+@pytest.mark.parametrize("intraday", [("DE",), ("DE", "NO")])
+def test_a_plan_replayed_on_its_own_scenarios_costs_what_it_planned(tmp_path, intraday):
+    case = random_case(1, units=24, intraday=intraday)
+    plan = solved(case, tmp_path)
+    found = replay(case, plan, to_system(case, 0, 0).zones.forecast_error, NEUTRAL)
+    cost = found["cost"].to_numpy() @ case.scenarios.to_numpy()
+    assert cost == pytest.approx(plan.summary["expected_cost"], rel=1e-5)
+
+
+def test_scenario_costs_average_to_the_expected_cost():
+    case = random_case(2, units=24, intraday=("DE", "FR", "NO"), intraday_starts=True)
+    system = to_system(replace(case, feed_in=4 * case.feed_in), 0, 0)
+    outcome = clear(system, NEUTRAL)
+    assert outcome.intraday.curtailed[0].any()
+    costs = scenario_costs(system, outcome)
+    assert costs @ system.zones.probability == pytest.approx(outcome.expected_cost)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_without_errors_or_risk_aversion_both_runs_agree_within_the_proven_gap(seed):
+    case = random_case(seed, units=90, hours=48, intraday_starts=seed > 0, load_share=0.5)
+    case = replace(case, forecast_errors=0 * case.forecast_errors)
+    both = [clear(to_system(run, 0.8, 0), NEUTRAL) for run in (case, case.deterministic())]
+    costs = [outcome.expected_cost for outcome in both]
+    gaps = [outcome.expected_cost - outcome.lower_bound for outcome in both]
+    # Both have the same optimum, so the dearer run's own gap must cover the difference.
+    assert abs(costs[0] - costs[1]) <= gaps[np.argmax(costs)] + 1e-6
+    assert 0 <= min(gaps) <= max(gaps) < 0.02 * min(costs)
