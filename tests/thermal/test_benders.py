@@ -269,3 +269,16 @@ def test_the_tail_splits_the_scenario_on_the_quantile():
     assert tail.value_at_risk == 10
     assert tail.weights == pytest.approx([0, 0.5, 0.5])
     assert tail.excess == pytest.approx([0, 20, 0])
+
+
+def test_starts_and_cutoffs_reach_the_branch_and_bound(monkeypatch):
+    """Most masters end at their relaxation, so make sure that these tests hold some that do not."""
+    given, search = [], LiveModel._branch_and_bound
+
+    def watched(self, tolerance, start, cutoff):
+        given.append(start is not None and np.isfinite(cutoff))
+        return search(self, tolerance, start, cutoff)
+
+    monkeypatch.setattr(LiveModel, "_branch_and_bound", watched)
+    unit_solver("benders-multi")(*slow_unit(), TIGHT)
+    assert any(given)

@@ -19,7 +19,7 @@ def decomposition_targets(study):
     return [
         f"results/{study}/tables/decomposition_{name}.csv"
         for name, size in sizes.items()
-        if size and chosen.enabled and not sweep_members(study)
+        if size and chosen.enabled and study in sweep_members(study)
     ]
 
 

@@ -27,7 +27,7 @@ def _percent_saved(new: float, old: float) -> str:
 def table_1_variants(decomposition_runs: pd.DataFrame) -> pd.DataFrame:
     """Mean processor time per unit and week ± its standard error, without and with MIP starts and
     cut-offs. Savings carry their 95% interval. A run that hit the iteration limit counts with the
-    time that it had taken by then. The paper used another solver and another machine."""
+    time that it had taken by then. The paper's times are from its own cluster."""
     runs, rows = decomposition_runs, []
     for solver in ("benders-classic", "benders-single", "benders-multi"):
         plain, extended = seconds(runs, solver, extensions=False), seconds(runs, solver)
