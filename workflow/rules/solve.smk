@@ -1,6 +1,25 @@
+# It runs while the inputs are built, so that the first slices do not each compile the same code.
+rule compile_solver:
+    output:
+        marker="results/.compiled",
+    log:
+        "results/logs/compile_solver.log",
+    benchmark:
+        "results/logs/compile_solver.tsv"
+    priority: 10
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("compile_solver"),
+    shell:
+        "intrada step market compile {output.marker:q} > {log:q} 2>&1"
+
+
 rule storage_levels:
     input:
         case="results/{study}/case/case.yaml",
+        compiled=ancient(rules.compile_solver.output.marker),
     output:
         levels="results/{study}/slices/levels.npz",
     log:

@@ -4,7 +4,6 @@ Flows, storages and ramp-bound outputs take a projected step at the current pric
 moves along its merit order to meet what is left (Chambolle and Pock, with steps sized per hour).
 """
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,9 +30,9 @@ from intrada.market.nodes import Nodes, add_rows
 from intrada.market.ramping import Ramping, build_ramping, move_ramping, size_ramping_steps
 from intrada.system import Floats, System
 
-C0 = float(os.environ.get("C0", 0.1))
-DISP = float(os.environ.get("DISP", 1.0))
+SCALE = 0.1  # share of the typical price that counts as a large change
 SWEEPS_PER_SIZING = 10
+USUAL_PRICE = 30.0  # €/MWh
 
 
 @dataclass
@@ -114,8 +113,10 @@ class Balance:
 def build_balance(system: System, nodes: Nodes, merit: MeritOrder) -> Balance:
     fleet, zones = system.fleet, system.zones
     capacity = fleet.high.mean(axis=1)
-    costs = np.abs(fleet.marginal_cost.mean(axis=1))
-    typical = max(float(costs @ capacity / max(capacity.sum(), 1e-9)), 5.0)
+    costs = np.abs(fleet.marginal_cost.mean(axis=1)) * capacity + np.abs(fleet.no_load_cost)
+    typical = (
+        max(costs.sum() / capacity.sum(), 0.01) if costs.any() and capacity.any() else USUAL_PRICE
+    )
     borders = build_borders(system)
     size = np.maximum(np.abs(zones.load), zones.feed_in).mean(axis=1)
     size = np.maximum(size, np.bincount(fleet.zone, capacity, len(size)))
@@ -161,13 +162,13 @@ def _price_scale(nodes: Nodes, price: Floats, typical: float, scale: Floats) -> 
     for zone in range(len(nodes.first) - 1):
         port = count + zone
         for t in range(hours):
-            scale[port, t] = C0 * (
+            scale[port, t] = SCALE * (
                 typical + 2.0 * max(abs(price[port, t] - typical) - typical, 0.0)
             )
         for node in range(nodes.first[zone], nodes.first[zone + 1]):
             for t in range(hours):
                 away = abs(price[node, t] - price[port, t])
-                scale[port, t] += DISP * nodes.weight[node] * away
+                scale[port, t] += nodes.weight[node] * away
         for node in range(nodes.first[zone], nodes.first[zone + 1]):
             for t in range(hours):
                 scale[node, t] = scale[port, t]

@@ -85,7 +85,7 @@ def _repair(
         return descend(market, slow_first(market)).found
     if market.hedged:
         market.fix_risk(multipliers.price)
-    return repair(market, bound + 0.5 * settings.gap_tolerance * abs(bound), show)
+    return repair(market, bound, settings.gap_tolerance, show)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""What a change to one unit's commitment costs the system, if flows and storages stay as they are."""
+"""What changing one unit's commitment costs the system, with flows and storages as they are."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The final day-ahead sales of intraday zones: hedged at the reported prices, and exactly in balance."""
+"""The final day-ahead sales of intraday zones: hedged at the reported prices, and in balance."""
 
 import numpy as np
 

@@ -1,6 +1,5 @@
 """The economic dispatch: meet every physical balance exactly, at fixed commitments."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +17,11 @@ from intrada.storage.programme import operate, storage_of
 from intrada.system import SURPLUS_COST, UNSERVED_COST, Flags, Floats, States
 from intrada.thermal.envelope import envelope, follow
 
-E = lambda k, d: type(d)(os.environ.get(k, d))
-DISPATCH_SWEEPS = E("DSWEEPS", 300)
+DISPATCH_SWEEPS = 300
 SMALL = 30_000  # steps and storage hours up to which the whole programme is solved
 EVERY_STEP = 10**6
-NEARBY = E("NEARBY", 2)  # hours
+CLEAR_MARGIN = 0.05
+NEARBY = 2  # hours
 NEGLIGIBLE = 1e-5  # MW of rounding
 
 
@@ -43,7 +42,7 @@ def is_small(balance: Balance) -> bool:
 
 
 def dispatch(market: Market, changed: Flags | None = None) -> Dispatch:
-    """If the last dispatch still holds but for the `changed` hours, a large case redoes only those."""
+    """If only the `changed` hours differ from the last dispatch, a large case redoes just those."""
     balance = market.balance
     every_hour = np.ones(market.system.hours, dtype=bool)
     if is_small(balance):
@@ -55,7 +54,7 @@ def dispatch(market: Market, changed: Flags | None = None) -> Dispatch:
         balance.sweep(DISPATCH_SWEEPS)
         _follow_levels(balance)
     _follow_ramps(market)
-    _improve(market, every_hour if changed is None else changed, E("DEPTH", 2), E("CLEAR", 0.05))
+    _improve(market, every_hour if changed is None else changed, 1, CLEAR_MARGIN)
     # Prices in the sweeps rise slowly for a small deficit, so what they hold may be able to help.
     cost = _meet_exactly(balance)
     short = ((cost >= UNSERVED_COST) | (cost <= -SURPLUS_COST)).any(axis=0)

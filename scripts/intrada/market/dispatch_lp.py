@@ -1,7 +1,7 @@
 """The economic dispatch as a linear programme in the changes to a feasible schedule.
 
-Sweeps bring the schedule close to the optimum. Whatever is then at a limit with a clear reduced cost
-stays there, and only the merit-order steps next to the margin enter, so the programme is small.
+Sweeps bring the schedule close to the optimum. Whatever is then at a limit with a clear reduced
+cost stays there, and only the merit-order steps next to the margin enter, which keeps it small.
 """
 
 from dataclasses import dataclass, field
@@ -85,23 +85,7 @@ def _solve(lp: highspy.HighsLp) -> Floats:
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     highs.passModel(lp)
-    import os
-    import time
-
-    t0 = time.process_time()
-    for kv in os.environ.get("HOPT", "").split():
-        k, v = kv.split("=")
-        highs.setOptionValue(k, int(v) if v.isdigit() else v)
     highs.run()
-    if os.environ.get("V"):
-        print(
-            "LP",
-            lp.num_row_,
-            lp.num_col_,
-            highs.getInfo().simplex_iteration_count,
-            highs.getInfo().objective_function_value,
-            time.process_time() - t0,
-        )
     if highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
         # HiGHS refuses to run if this thread has used it with another number of threads.
         highs.resetGlobalScheduler(True)

@@ -1,11 +1,10 @@
 """The day-ahead balance of intraday zones, equation (6): who sells forward, and at what premium.
 
-CVaR is a worst case over scenario weights. Each seller's weights lean towards the scenarios in which
-it loses most; it sells day-ahead where the premium beats waiting under those weights; and the
+CVaR is a worst case over scenario weights. Each seller's weights lean towards the scenarios in
+which it loses most; it sells day-ahead where the premium beats waiting under those weights; and the
 premium moves until the sales meet the forecast. All three take primal-dual steps together.
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from intrada.market.nodes import add_rows
 from intrada.market.ramping import Ramping
 from intrada.system import SURPLUS_COST, UNSERVED_COST, Fleet, Floats, Ints
 
-PACE = float(os.environ.get("PACE", 0.5))
+PACE = 1.5  # price spreads of advantage at which a sale crosses its range in one step
 
 
 class Sellers(NamedTuple):

@@ -1,4 +1,4 @@
-"""Storages inside the price step: schedules that follow prices, and water values that follow levels.
+"""Storages inside the price step: schedules follow prices, and water values follow levels.
 
 The level equation links all hours, so its multipliers, the water values, take an implicit step: one
 tridiagonal solve carries a change across the whole horizon.

@@ -21,7 +21,7 @@ from intrada.market.response import best_path, price_hours, state_cost
 from intrada.market.state import Market
 from intrada.system import Flags, Fleet, Floats, Ints
 
-LEAST_GAIN = 1e-3  # euros per MW of the unit
+LEAST_GAIN = 3e-5  # share of what an hour at full load typically earns
 
 
 def improve(market: Market, order: Ints) -> Flags:
@@ -36,7 +36,8 @@ def improve(market: Market, order: Ints) -> Flags:
     ramping = balance.ramping._replace(multiplier=np.zeros_like(balance.ramping.multiplier))
     terms, path = scratch.terms, scratch.path
     for row in order:
-        unit, state, enough = rows.unit[row], rows.state[row], LEAST_GAIN * rows.size[row]
+        unit, state = rows.unit[row], rows.state[row]
+        enough = LEAST_GAIN * balance.typical_price * rows.size[row]
         limits = market.rules[unit], fleet.low[unit], fleet.high[unit], fleet.forced[unit]
         price_hours(rows, row, fleet, curves.price, market.neutral_weight, ramping, terms)
         _add_fixed_terms(rows, row, fleet, market.tilt, curves.uncovered, terms)

@@ -84,7 +84,7 @@ def change_offer(
 def settle(
     merit: MeritOrder, node: int, need: Floats, slope: Floats, price: Floats, supply: Floats
 ) -> None:
-    """Find each hour's price at which supply + slope × price = need, from the last marginal step."""
+    """Find each hour's price at which supply + slope × price = need."""
     cost, width, marginal, below = merit.cost, merit.width, merit.marginal, merit.below
     steps, cost_at, width_at = merit.steps[node], merit.cost_at[node], merit.width_at[node]
     margin = merit.margin

@@ -1,7 +1,7 @@
 """Cut a horizon into slices that can be cleared apart, by settling what they hand each other.
 
-The storages' levels come from their dynamic programme over the whole horizon (section IV). The units'
-states come from clearing a short window around each edge.
+The storages' levels come from their dynamic programme over the whole horizon (section IV). The
+units' states come from clearing a short window around each edge.
 """
 
 from collections.abc import Callable, Iterator

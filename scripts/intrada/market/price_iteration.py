@@ -14,6 +14,7 @@ from intrada.settings.market import MarketSettings
 from intrada.system import Floats
 
 WINDOW = 20  # iterations over which prices are averaged
+LOW_PRICE = 10.0  # €/MWh; drift is scaled up where prices are lower on average
 NESTED_ITERATIONS = 5  # closing iterations in which a unit solver other than dp answers
 
 
@@ -65,6 +66,7 @@ def _until_settled(
             moved = np.abs(mean - before)
             by_zone = np.maximum(nodes.expectation(moved[:count]), moved[count:]).mean(axis=1)
             drift = float(max(by_zone.mean(), by_zone[history.zone]))
+            drift *= max(LOW_PRICE / max(np.abs(mean[count:]).mean(), 0.01), 1.0)
         first = False
         show(f"price iteration {market.iterations}, drift {drift:.3f} €/MWh")
     return mean, drift

@@ -57,7 +57,7 @@ def build_ramping(fleet: Fleet, nodes: Nodes, bound: Flags) -> Ramping:
 def size_ramping_steps(
     ramping: Ramping, price: Floats, scale: Floats, slope: Floats, need: Floats
 ) -> None:
-    """A copy that prices hold at its maximum rests until the next sizing; `need` loses its output."""
+    """A copy that prices hold at its maximum rests until the next sizing, and lowers `need`."""
     least, most, cost, output = ramping.least, ramping.most, ramping.cost, ramping.output
     step, multiplier, multiplier_step = ramping.step, ramping.multiplier, ramping.multiplier_step
     rise, fall, hours = ramping.rise, ramping.fall, output.shape[1]

@@ -1,6 +1,5 @@
 """Repair: from fractional commitments to whole ones that cover the load."""
 
-import os
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,13 +11,14 @@ from intrada.market.local_search import improve
 from intrada.market.state import Market
 from intrada.system import FORCED_OFF, FORCED_ON, FREE, SURPLUS_COST, UNSERVED_COST, Flags, Ints
 
-E = lambda k, d: type(d)(os.environ.get(k, d))
-DIVE_STEPS = E("DIVE", 30)
-DIVE_EVERY = E("EVERY", 2)
-IMPACT = E("IMPACT", 0.1)  # share of a zone's size that moves its price by the price scale
+DIVE_STEPS = 30
+DIVE_EVERY = 2
+IMPACT = 0.03  # share of a zone's size that moves its price by the price scale
 DESCENTS = 6
-PATIENCE = E("PATIENCE", 12)  # retries in a row that gain nothing
-RETRIES = E("RETRIES", 40)  # of a small case; a large one averages its rounding errors out
+PATIENCE = 12  # retries in a row that gain nothing
+SMALL_RETRIES = 40
+LARGE_RETRIES = 2
+SETTLING = 20  # iterations before another dive
 
 
 class Repaired(NamedTuple):
@@ -54,17 +54,12 @@ def dive(market: Market, order: Ints, iterations: int = DIVE_EVERY) -> None:
 def descend(market: Market, order: Ints) -> Repaired:
     """Dispatch and local search in turn, until neither has anything left to gain."""
     small = is_small(market.balance)
-    if not small and E("PRE", 1):
-        market.balance.sweep(E("PSWEEPS", 200))
-        improve(market, order)
     best = _dispatched(market)
     for _ in range(DESCENTS):
         changed = improve(market, order)
         if not changed.any():
             break
         found = _dispatched(market, changed)
-        if os.environ.get("V"):
-            print("descent", changed.sum(), found.merit - best.merit, found.found.unserved.sum())
         if found.merit >= best.merit:
             best.restore()
             break
@@ -74,51 +69,52 @@ def descend(market: Market, order: Ints) -> Repaired:
     return best
 
 
-def repair(market: Market, good_enough: float, show: Callable[[str], None]) -> Dispatch:
-    """Dive and descend. While the cost is above `good_enough`, a small case tries other dives."""
+def repair(market: Market, bound: float, tolerance: float, show: Callable[[str], None]) -> Dispatch:
+    """Dive and descend, and try other dives while the cost is too far above the bound."""
     order, small = slow_first(market), is_small(market.balance)
-    fractional = market.snapshot() if small else None
+    fractional = market.snapshot()
     dive(market, order, 4 * DIVE_EVERY if small else DIVE_EVERY)
     best = descend(market, order)
+    # Tries are cheap in a small case, and needed: it cannot average its rounding errors out.
+    retries, tolerance = (SMALL_RETRIES, tolerance / 2) if small else (LARGE_RETRIES, tolerance)
     random, last_gain = np.random.default_rng(0), 0
-    for retry in range(RETRIES if fractional and len(order) else 0):
-        if (
-            best.found.expected_cost <= good_enough and market.uncovered().max() < 1e-3
-        ) or retry - last_gain > PATIENCE:
+    for retry in range(retries if len(order) else 0):
+        close = best.found.expected_cost - bound <= tolerance * abs(bound)
+        if (close and market.uncovered().max() < 1e-3) or retry - last_gain > PATIENCE:
             break
         show(f"repair, try {retry + 2}")
-        assert fractional
-        found = _dive_again(market, order, fractional if retry % 4 == 0 else best.restore, random)
+        if retry % 4 == 3:
+            fractional()
+        found = _dive_again(market, order, random)
         if found.merit < best.merit - 1e-6 * abs(best.merit):
             best, last_gain = found, retry
         best.restore()
-    best.restore()
     return best.found
 
 
-def _dive_again(
-    market: Market, order: Ints, restore: Callable[[], None], random: np.random.Generator
-) -> Repaired:
-    """Turn one switch of one unit the other way, free some of the others, and dive in a new order."""
-    restore()
-    forced = market.forced.copy()
-    on, hours = market.rows.state[:, ON], market.system.hours
-    undecided = (np.abs(np.diff(on, axis=1, prepend=on[:, :1])) > 0.05) & (forced == FREE)
+def _dive_again(market: Market, order: Ints, random: np.random.Generator) -> Repaired:
+    """Free some of the rows, and dive in a new order."""
     market.open |= random.random(len(order)) < 0.5
-    rows, times = np.nonzero(undecided if undecided.any() else forced == FREE)
-    if len(rows):
-        pick = random.integers(len(rows))
-        row, hour = rows[pick], min(max(times[pick] - random.integers(2), 0), hours - 1)
-        if forced[row, hour] == FREE:
-            market.forced[row, hour] = FORCED_OFF if on[row, hour] > 0.5 else FORCED_ON
-            if market.round(np.array([row]), np.zeros_like(market.activity)):
-                market.open[row] = False
-            market.forced[:] = forced
-    for _ in range(20):
+    _turn_one_switch(market, random)
+    for _ in range(SETTLING):
         market.iterate()
     order = order[np.argsort(np.arange(len(order)) * random.uniform(0.5, 1.5, len(order)))]
     dive(market, order, 2 * DIVE_EVERY)
     return descend(market, order)
+
+
+def _turn_one_switch(market: Market, random: np.random.Generator) -> None:
+    """Fix one row the other way in one hour, mostly next to a start or stop, if its rules allow."""
+    on, free = market.rows.state[:, ON], market.forced == FREE
+    switches = np.abs(np.diff(on, axis=1)) > 0.05
+    beside = free & (np.pad(switches, ((0, 0), (0, 1))) | np.pad(switches, ((0, 0), (1, 0))))
+    choices = np.argwhere(beside if beside.any() and random.random() < 0.7 else free)
+    if len(choices):
+        row, hour = random.choice(choices)
+        market.forced[row, hour] = FORCED_OFF if on[row, hour] > 0.5 else FORCED_ON
+        if market.round(np.array([row]), np.zeros_like(market.activity)):
+            market.open[row] = False
+        market.forced[row, hour] = FREE
 
 
 def _dispatched(market: Market, changed: Flags | None = None) -> Repaired:

@@ -39,7 +39,7 @@ def price_hours(
     ramping: Ramping,
     terms: Floats,
 ) -> None:
-    """Fill the cost of an hour at minimum output and of a MW of headroom, under the unit's weights."""
+    """Fill the cost of an on-hour and of a MW of headroom, under the unit's scenario weights."""
     unit, first, stop, port = rows.unit[row], rows.first[row], rows.stop[row], rows.port[row]
     cost, low, high = fleet.marginal_cost, fleet.low, fleet.high
     multiplier, copy = ramping.multiplier, rows.ramping_at[row] - first
@@ -79,7 +79,7 @@ def price_ramps(
     ramping: Ramping,
     terms: Floats,
 ) -> float:
-    """Add what the ramp multipliers pay for the limits that a commitment opens. Returns a constant."""
+    """Add what the multipliers pay for the ramps that a commitment opens. Returns a constant."""
     at, count = rows.ramping_at[row], rows.stop[row] - rows.first[row]
     up, down, first, last = ramp_limits(rule, ramping.size[at])
     before, multiplier, constant = ramping.before[at], ramping.multiplier, 0.0

@@ -1,6 +1,5 @@
 """A market in the course of being cleared: commitments, prices and hedges, and one iteration."""
 
-import os
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -28,16 +27,13 @@ from intrada.thermal.paths import workspace
 from intrada.thermal.problem import Prices
 from intrada.thermal.rules import path_rules
 
-E = lambda k, d: type(d)(os.environ.get(k, d))
-START_SWEEPS = E("START", 200)
-SWEEPS = E("SWEEPS", 10)
-INERTIA = E("INERTIA", 0.3)  # share of the price scale at which a unit changes over in one step
-MEMORY = E("MEMORY", 0.8)  # share of a node's damping that outlasts an iteration without moves
-DAMP = E("DAMP", 1.0)
-LEAD = E("LEAD", 1.0)
+START_SWEEPS = 200
+SWEEPS = 10
+INERTIA = 0.8  # share of the price scale at which a unit changes over in one step
+MEMORY = 0.6  # share of a node's damping that outlasts an iteration without moves
 FULL_EVERY = 5  # iterations between two in which every unit answers
 AWAKE = 6  # iterations for which a unit that has moved keeps answering
-HEDGING_SWEEPS = E("HS", 2)
+HEDGING_SWEEPS = 2
 
 
 class Market:
@@ -97,7 +93,7 @@ class Market:
     def coming_price(self) -> Floats:
         """Units answer prices one step ahead, which keeps the two sides from circling."""
         price = self.balance.port_price
-        return np.clip(price + LEAD * (price - self.last_price), -SURPLUS_COST, UNSERVED_COST)
+        return np.clip(2.0 * price - self.last_price, -SURPLUS_COST, UNSERVED_COST)
 
     def zone_prices(self, price: Floats) -> list[Prices]:
         """From prices by port."""
@@ -147,7 +143,7 @@ class Market:
         )
         self.last_move[moved] = self.iterations
         self.activity = np.maximum(activity, MEMORY * self.activity)
-        balance.sweep(SWEEPS, DAMP * self.at_nodes(self.activity))
+        balance.sweep(SWEEPS, self.at_nodes(self.activity))
         if self.hedged and self.hedging:
             hedging = self.hedging
             hedging.update(self.rows, balance.price)

@@ -10,6 +10,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 import typer
 
+from intrada.files import atomic
 from intrada.market import handover
 from intrada.result.outcome import Outcome
 from intrada.settings.market import MarketSettings
@@ -24,6 +25,18 @@ Settings = Annotated[str, typer.Option(help="The section `market` as JSON.")]
 
 class Levels(NamedTuple):
     level: Floats
+
+
+@app.command("compile")
+def compile_kernels(out: Path) -> None:
+    """Fill the cache of compiled code, and write where it is to OUT."""
+    from intrada.compiled import cache_folder
+    from intrada.market.warm_up import warm_up
+
+    show("compiling, which takes about a minute the first time")
+    warm_up()
+    with atomic(out) as scratch:
+        scratch.write_text(f"{cache_folder()}\n", encoding="utf-8")
 
 
 @app.command()
