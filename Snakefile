@@ -1,7 +1,17 @@
-"""Intrada: from public data to day-ahead and intraday prices. docs/settings.md has the options."""
+"""Intrada: from public data to day-ahead and intraday prices. See docs/reproduction.md."""
 
 
 include: "workflow/functions/common.smk"
+include: "workflow/functions/inputs.smk"
+include: "workflow/functions/entsoe.smk"
+include: "workflow/functions/scenarios.smk"
+include: "workflow/functions/solve.smk"
+include: "workflow/functions/whatif.smk"
+include: "workflow/functions/decomposition.smk"
+include: "workflow/functions/validate.smk"
+include: "workflow/functions/report.smk"
+include: "workflow/functions/benchmark.smk"
+include: "workflow/functions/targets.smk"
 
 
 wildcard_constraints:
@@ -9,26 +19,23 @@ wildcard_constraints:
     run="|".join(RUNS),
 
 
-onerror:
-    supervisor.exit_on_bad_input()
-
-
-def stage_targets(study):
-    others = ("stage_targets", "report_targets")
-    found = [f for name, f in list(globals().items()) if name.endswith("_targets") and name not in others]
-    return [path for targets in found for path in targets(study)]
-
-
-for rules_file in [
-    *sorted((WORKFLOW / "functions").glob("*.smk")),
-    *sorted((WORKFLOW / "rules").glob("*.smk"), key=lambda p: (p.stem == "report", p.name)),
-]:
-    if rules_file.name != "common.smk":
-
-        include: rules_file
-
-
 rule all:
     default_target: True
     input:
-        lambda wildcards: [*stage_targets(STUDY), *globals().get("report_targets", lambda s: [])(STUDY)],
+        report_targets(STUDY),
+
+
+include: "workflow/rules/retrieve.smk"
+include: "workflow/rules/entsoe.smk"
+include: "workflow/rules/build.smk"
+include: "workflow/rules/scenarios.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/whatif.smk"
+include: "workflow/rules/decomposition.smk"
+include: "workflow/rules/validate.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/benchmark.smk"
+
+
+onerror:
+    supervisor.exit_on_bad_input()

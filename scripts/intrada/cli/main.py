@@ -117,8 +117,9 @@ def solve(
         price_method=price_method,
         max_iterations=max_iterations,
     )
-    loaded = intrada.load_case(case, timezone=timezone)
-    result = intrada.solve(loaded, out, deterministic=deterministic, threads=threads, **settings)
+    result = intrada.solve(
+        case, out, deterministic=deterministic, threads=threads, timezone=timezone, **settings
+    )
     _summarise(result.summary, out)
 
 
@@ -158,7 +159,7 @@ def audit(
     timezone: Timezone = None,
 ) -> None:
     """Check a result against every rule of the model. Exits 1 if it breaks one."""
-    findings = intrada.audit_result(intrada.load_case(case, timezone=timezone), result)
+    findings = intrada.audit_result(case, result, timezone=timezone)
     if not findings:
         print("The audit passed.")
         return

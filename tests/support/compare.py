@@ -1,0 +1,27 @@
+"""Whether two runs of a study gave the same files: python compare.py STUDY_FOLDER STUDY_FOLDER"""
+
+import sys
+from pathlib import Path
+
+FOLDERS = ("case", "stochastic", "deterministic")
+CLOCKED = {"timings.csv"}
+
+
+def contents(study, folders=FOLDERS):
+    return {
+        str(path.relative_to(study)): path.read_bytes()
+        for folder in folders
+        for path in (study / folder).iterdir()
+        if path.is_file() and path.name not in CLOCKED
+    }
+
+
+def differences(first, second):
+    return sorted(name for name in {*first, *second} if first.get(name) != second.get(name))
+
+
+if __name__ == "__main__":
+    first, second = (contents(Path(argument)) for argument in sys.argv[1:])
+    if different := differences(first, second):
+        sys.exit(f"These files differ: {', '.join(different)}")
+    print(f"{len(first)} files are equal byte for byte.")

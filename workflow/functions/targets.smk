@@ -1,0 +1,9 @@
+"""The tables that a study's report is drawn from."""
+
+
+def stage_targets(study):
+    """A sweep has no case or runs of its own, only those of its members."""
+    stages = [entsoe_targets, whatif_targets, validate_targets]
+    if study in sweep_members(study):
+        stages += [inputs_targets, scenarios_targets, decomposition_targets, price_method_targets]
+    return [path for targets in stages for path in targets(study)]
