@@ -74,9 +74,8 @@ class _SharedCache(FunctionCache):
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher: Any = numba.njit(**options)(function)
     if isinstance(dispatcher, Dispatcher):
         config: Any = numba.config
         before = config.CACHE_DIR
