@@ -7,3 +7,4 @@ benchmark_solve: {mem_mb: 8000, runtime: 30}
 benchmark_reference: {mem_mb: 8000, runtime: 30}
 benchmark_units: {mem_mb: 3000, runtime: 15}
 benchmark_year: {mem_mb: 3000, runtime: 15}
+validate: {mem_mb: 3000, runtime: 15}

@@ -1,3 +1,6 @@
+import json
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +10,7 @@ from support.studies import validated_study
 from intrada.case.build import make_case
 from intrada.report.stored import read_tables
 from intrada.result.read import Result
+from intrada.steps import validate
 from intrada.validation import energy
 from intrada.validation.study import focus_zone, study_tables
 from intrada.validation.tables import RECORD_TABLES, RUNS, STUDY_TABLES
@@ -98,3 +102,17 @@ def test_the_focus_is_germany_unless_only_others_trade_intraday():
     assert focus_zone(random_case(0, intraday=("NO",))) == "NO"
     abroad = random_case(0, zones=("A", "B"), intraday=())
     assert focus_zone(abroad) == abroad.load.sum().idxmax()
+
+
+def test_a_sweep_lists_each_member_and_the_case_files_that_differ(study, tmp_path):
+    audits = []
+    for label, digest in (("low", "1"), ("high", "2")):
+        run = shutil.copytree(study / "stochastic", tmp_path / "variants" / label / "stochastic")
+        summary = Result(run).summary | {"input_hashes": {"load.csv": "0", "units.csv": digest}}
+        (run / "summary.json").write_text(json.dumps(summary))
+        audits.append(run / "audit.json")
+    validate.records(tmp_path, audits, study / "quality.csv")
+    tables = read_tables(tmp_path / "tables")
+    assert list(tables["run_summary"]["run"]) == ["low", "high"]
+    hashed = tables["provenance"].query("kind == 'sha256'")["name"]
+    assert list(hashed) == ["load.csv", "units.csv (low)", "units.csv (high)"]

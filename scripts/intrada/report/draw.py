@@ -102,8 +102,8 @@ def _save(figure: Figure, title: str, stem: Path) -> None:
     canvas.draw()
     image = Image.frombytes("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
     with atomic(stem.with_suffix(".png")) as scratch:
-        # A chart has few colours, and a palette makes its file a third of the size.
-        paletted = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+        # A chart has few colours, and a palette makes its file half the size.
+        paletted = image.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT)
         paletted.save(scratch, dpi=(DPI, DPI))
     figure.set_layout_engine("none")  # both formats share the layout just found
     with atomic(stem.with_suffix(".pdf")) as scratch:

@@ -107,7 +107,13 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
 
 def words(key: str) -> str:
     """A column or category key as a label: `hard_coal` becomes `Hard coal`."""
-    known = {"ccgt": "CCGT", "ocgt": "OCGT", "feed_in": "Feed-in", "must_run": "Must-run"}
+    known = {
+        "ccgt": "CCGT",
+        "ocgt": "OCGT",
+        "feed_in": "Feed-in",
+        "must_run": "Must-run",
+        "pumped": "Pumped storage",
+    }
     text = key.replace("_", " ").strip() or key
     return known.get(key, text[:1].upper() + text[1:])
 

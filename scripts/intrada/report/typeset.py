@@ -114,7 +114,7 @@ def latex(table: pd.DataFrame, title: str) -> str:
     rows = as_text(table)
     sides = ["r" if holds_numbers(column) else "l" for _, column in table.items()]
     layout = "".join(
-        r"p{0.35\linewidth}" if any(len(row[at]) > _WIDE_COLUMN for row in rows) else side
+        r"p{0.3\linewidth}" if any(len(row[at]) > _WIDE_COLUMN for row in rows) else side
         for at, side in enumerate(sides)
     )
     long = len(rows) > _LONG_TABLE

@@ -23,7 +23,7 @@ def _bars(panel: Axes, rows: pd.DataFrame, names: pd.Series, scale: float) -> No
 
 @figure("validation", "Generation by fuel against the statistics")
 def generation_check(generation_check: pd.DataFrame) -> Figure:
-    """Thermal generation of the first zone by fuel (a), and of every zone and fuel (b). The band
+    """Thermal generation by fuel in one zone (a), and in every zone (b). The band
     marks 15% either side of the statistics. The axes of (b) are linear near zero.
     """
     rows = generation_check
@@ -33,7 +33,7 @@ def generation_check(generation_check: pd.DataFrame) -> Figure:
     zone = rows[rows["zone"] == rows["zone"].iloc[0]]
     _bars(first, zone, zone["fuel"].map(style.words), scale)
     first.set(title=f"(a) {zone['zone'].iloc[0]}", xlabel=f"Generation ({unit})")
-    first.legend(loc="best")
+    first.legend(loc="lower right")
 
     end = max(1.5 * largest / scale, 1.0)
     line = np.append(0, np.geomspace(end / 1e4, end, 60))
@@ -60,7 +60,7 @@ def generation_check(generation_check: pd.DataFrame) -> Figure:
     return drawing
 
 
-@table("validation", "Generation by fuel in the first zone")
+@table("validation", "Generation by fuel")
 def generation_by_fuel(generation_check: pd.DataFrame) -> pd.DataFrame:
     """Expected output over the study's hours. The deviation is that of the stochastic run."""
     zone = generation_check["zone"].iloc[0]

@@ -57,7 +57,14 @@ def slice_gaps(slice_summary: pd.DataFrame) -> Figure | None:
         gaps.plot(rows["slice"], 100 * rows["gap"], **look)
         iterations.plot(rows["slice"], rows["iterations"], **look)
     if len(missed := slices[slices["missed"]]):
-        gaps.plot(missed["slice"], 100 * missed["gap"], "x", color=style.VERMILION, label="Missed")
+        gaps.plot(
+            missed["slice"],
+            100 * missed["gap"],
+            "x",
+            color=style.BLACK,
+            markersize=5,
+            label="Missed",
+        )
     if pd.notna(tolerance := slices["gap_tolerance"].iloc[0]):
         gaps.axhline(100 * tolerance, color=style.GREY, linestyle=":", label="Tolerance")
     gaps.set(title="(a) Gap", ylabel="Cost above the bound (%)")
@@ -102,8 +109,7 @@ def audit_checks(audit_checks: pd.DataFrame) -> pd.DataFrame:
 @figure("data quality", "Where each input comes from")
 def data_quality(data_quality: pd.DataFrame) -> Figure | None:
     """Observed inputs are published data, derived ones are computed from such data, and assumed
-    ones rest on neither. A blank means that the zone has no such input. The data give a note on
-    each.
+    ones rest on neither. A blank means that the zone has no such input.
     """
     zones = sorted(data_quality["zone"].dropna().unique())
     if len(zones) < 2:
@@ -129,14 +135,14 @@ def data_quality(data_quality: pd.DataFrame) -> Figure | None:
     return drawing
 
 
-@table("data quality", "Inputs by quality")
+@table("data quality", "Notes on the inputs")
 def input_quality(data_quality: pd.DataFrame) -> pd.DataFrame:
-    """The number of zones in which an input is observed, derived or assumed."""
-    counts = data_quality.groupby(["input", "quality"])["zone"].nunique().unstack(fill_value=0)
-    order = [*_QUALITIES, *counts.columns.difference(list(_QUALITIES))]
-    counts = counts.reindex(columns=order, fill_value=0).rename(index=style.words)
-    return counts.rename(columns=lambda name: f"{style.words(name)} (zones)").reset_index(
-        names="Input"
+    """How each input was obtained. Zones with the same note share a row."""
+    rows = data_quality.fillna({"zone": "", "note": ""})
+    zones = rows.groupby(["input", "quality", "note"])["zone"].agg(", ".join).reset_index()
+    zones["input"] = zones["input"].map(style.words)
+    return zones[["input", "quality", "zone", "note"]].set_axis(
+        ["Input", "Quality", "Zones", "Note"], axis=1
     )
 
 
