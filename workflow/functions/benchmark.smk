@@ -2,7 +2,7 @@
 
 from intrada.benchmarks import plan as benchmark_plan
 
-OWN_RUNS = [name for name, run in benchmark_plan.RUNS.items() if run.solver == "intrada"]
+OWN_RUNS = [name for name, run in benchmark_plan.RUNS.items() if run.solver == "Intrada"]
 OTHER_RUNS = [name for name in benchmark_plan.RUNS if name not in OWN_RUNS]
 
 

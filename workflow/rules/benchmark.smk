@@ -25,33 +25,24 @@ rule benchmark_case:
 # Fills the cache of compiled code. Force this rule to time Intrada again and keep the other solvers.
 rule benchmark_warm_up:
     input:
-        case=benchmark_case("winter"),
-        small=benchmark_case("three-zones"),
         year=audit_of_year,
     output:
-        large="results/benchmark/warm-up/winter.json",
-        small="results/benchmark/warm-up/three-zones.json",
+        marker="results/benchmark/.compiled",
     log:
         "results/benchmark/logs/warm_up.log",
     conda:
         ENVIRONMENT
-    threads: 2
+    threads: 1
     resources:
         **needs("benchmark_warm_up"),
-    params:
-        case=subpath(input.case, parent=True),
-        small=subpath(input.small, parent=True),
-        market=benchmark_section("market"),
     shell:
-        "(intrada step benchmark solve winter {params.case:q} {output.large:q}"
-        " --market {params.market:q} && intrada step benchmark solve three-zones {params.small:q}"
-        " {output.small:q} --market {params.market:q}) > {log:q} 2>&1"
+        "intrada step market compile {output.marker:q} > {log:q} 2>&1"
 
 
 rule benchmark_solve:
     input:
         case=case_of_run,
-        warm=rules.benchmark_warm_up.output.large,
+        warm=rules.benchmark_warm_up.output.marker,
     output:
         record="results/benchmark/runs/{name}.json",
     log:
@@ -98,7 +89,7 @@ rule benchmark_reference:
 rule benchmark_units:
     input:
         year=audit_of_year,
-        warm=rules.benchmark_warm_up.output.large,
+        warm=rules.benchmark_warm_up.output.marker,
     output:
         table="results/benchmark/tables/benchmark_units.csv",
     log:

@@ -18,7 +18,7 @@ DERIVED = {
 
 class Run(NamedTuple):
     case: str
-    solver: Literal["intrada", "system MIP", "PyPSA"] = "intrada"
+    solver: Literal["Intrada", "system MIP", "PyPSA"] = "Intrada"
     deterministic: bool = False
     market: dict[str, Any] | None = None  # where it departs from the study's settings
     more_iterations: int = 1

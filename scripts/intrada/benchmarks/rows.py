@@ -91,12 +91,11 @@ def _unit_solvers(units: pd.DataFrame) -> Row:
 
 def _outcome(run: pd.Series) -> str:
     gap = _above(run.expected_cost, run.lower_bound)
-    found = "no schedule" if np.isinf(run.expected_cost) else f"a gap of {gap:.3f}%"
-    found = (
-        "a schedule but no bound" if np.isfinite(run.expected_cost) > np.isfinite(gap) else found
-    )
-    stopped = "reached its time limit" if run.solver != "intrada" else "missed its tolerance"
-    return f"{run.solver} {'finished' if run.finished else stopped} at {run.seconds:.1f} s with {found}"
+    found = f"a gap of {gap:.3f}%" if np.isfinite(gap) else "no bound"
+    found = found if np.isfinite(run.expected_cost) else "no schedule"
+    stopped = "missed its tolerance" if run.solver == "Intrada" else "reached its time limit"
+    ending = "finished" if run.finished else stopped
+    return f"{run.solver} {ending} at {run.seconds:.1f} s with {found}"
 
 
 def _against_pypsa(runs: pd.DataFrame, name: str, label: str, judged: bool) -> Iterator[Row]:
@@ -126,7 +125,8 @@ def _scaling(runs: pd.DataFrame) -> Iterator[Row]:
     for count in ("scenarios", "units"):
         run = runs.loc[f"many-{count}"]
         for column, label, unit in (("seconds", "time", "s"), ("peak_mb", "memory", "MB")):
-            note = f"{base[count]} to {run[count]} {count}: {base[column]:.0f} to {run[column]:.0f} {unit}"
+            note = f"{base[count]} to {run[count]} {count}: "
+            note += f"{base[column]:.0f} to {run[column]:.0f} {unit}"
             yield Row(f"More {count}: {label}", run[column] / base[column], "×", 12, note=note)
 
 
@@ -146,7 +146,7 @@ def _soundness(runs: pd.DataFrame, price_shift: float) -> Iterator[Row]:
     yield Row(
         "Results that differ on one core", int(single.digest != base.digest), "", 0, note=note
     )
-    ours = runs[runs["solver"] == "intrada"]
+    ours = runs[runs["solver"] == "Intrada"]
     note = f"in {len(ours)} runs"
     yield Row("Audit violations", ours["violations"].sum(), "", 0, note=note)
     yield Row(

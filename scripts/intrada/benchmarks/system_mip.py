@@ -65,7 +65,9 @@ def state_system(system: System) -> tuple[linopy.Model, Floats]:
             add(model, system, zone, shape, parts)
         demand = zones.load[zone] - zones.feed_in[zone] + (next(errors) if intraday else 0.0)
         add_rows(model, f"balance_{zone}", parts.supply, "=", demand)  # (6), (7)
-        expected += [(probability[:, None] * cost, labels) for cost, labels in parts.cost]
+        expected += [
+            (np.multiply(probability[:, None], cost), labels) for cost, labels in parts.cost
+        ]
     columns = model.variables.nvars
     return model, matrix_of(expected, np.zeros(1, np.int64), (1, columns)).toarray()[0]
 
@@ -78,11 +80,11 @@ def _add_thermal(
         members = np.flatnonzero((fleet.zone == zone) & (fleet.intraday_start == late))
         if not len(members):
             continue
-        units = [unit_of(fleet, member) for member in members]
+        units = [unit_of(fleet, member) for member in members.tolist()]
         terms = add_units(model, units, shape[1], f"units_{zone}_{late}_")
         parts.cost.extend(terms.fixed_cost)
         for factor, labels in terms.output:
-            parts.cost.append((fleet.marginal_cost[members, None] * factor, labels))
+            parts.cost.append((np.multiply(fleet.marginal_cost[members, None], factor), labels))
             by_unit = np.broadcast_to(factor, labels.shape)
             parts.supply.extend(zip(by_unit[:, None], labels[:, None], strict=True))
 

@@ -5,7 +5,7 @@ import numpy as np
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
 from intrada.result.read import Result
-from intrada.system import FORCED_ON, UNSERVED_COST, Floats, States
+from intrada.system import FORCED_OFF, FORCED_ON, UNSERVED_COST, Floats, States
 from intrada.thermal.paths import shortest_path, workspace
 from intrada.thermal.problem import Unit, unit_of
 from intrada.thermal.rules import path_rules
@@ -34,7 +34,7 @@ def avoidable_unserved(case: Case, result: Result) -> float:
             continue
         probability = system.zones.probability if intraday else np.ones(1)
         served = np.zeros_like(short)
-        for u in np.flatnonzero(fleet.zone == zone):
+        for u in np.flatnonzero(fleet.zone == zone).tolist():
             unit, column = unit_of(fleet, u), case.units.index[u]
             if unit.intraday_start:
                 on = by_scenario("commitment_intraday", column)
@@ -65,7 +65,7 @@ def _worthwhile_capacity(unit: Unit, on: States, short: Floats, probability: Flo
         limits = unit.low, unit.high, forced.astype(np.int8)
         return shortest_path(rule, *limits, *costs, work, path, headroom, starts)
 
-    as_it_is = value(np.where(idle, -FORCED_ON, FORCED_ON))
+    as_it_is = value(np.where(idle, FORCED_OFF, FORCED_ON))
     if value(np.where(idle, unit.forced, FORCED_ON)) > as_it_is - WORTHWHILE:
         return zero
     return idle * path * (unit.low + headroom)

@@ -30,7 +30,7 @@ def judge_year(study: Path, downloads: Path) -> Record:
 
 
 def _job_records(study: Path) -> list[Path]:
-    """Inputs, scenarios, and every job of the stochastic run up to its audit."""
+    """Compilation, inputs, scenarios, and every job of the stochastic run up to its audit."""
     logs = study / "logs"
     own = [
         path
@@ -40,7 +40,7 @@ def _job_records(study: Path) -> list[Path]:
     ]
     if not own:
         raise InputError(f"{logs}: holds no records of jobs. Run the study through the workflow.")
-    return own
+    return [*own, *study.parent.glob("logs/compile_solver.tsv")]
 
 
 def job_totals(records: Iterable[Path]) -> Record:

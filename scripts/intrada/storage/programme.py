@@ -53,8 +53,8 @@ def operate(
 ) -> Operation:
     """The cheapest operation, if each MWh off the `reference` turbine and pump costs `spread`."""
     turbine, pump = reference or (np.zeros(len(price)),) * 2
-    series = (np.ascontiguousarray(values, np.float64) for values in (price, turbine, pump))
-    return Operation(*operate_near(storage, *series, float(spread)))  # type: ignore[call-arg]
+    price, turbine, pump = (np.array(values, np.float64) for values in (price, turbine, pump))
+    return Operation(*operate_near(storage, price, turbine, pump, float(spread)))
 
 
 @kernel
@@ -80,12 +80,8 @@ def operate_near(
         top = min(top, storage.energy_max)
     taken, refused, feasible = _merge(storage, slope.ravel(), length.ravel())
 
-    turbines, pumps, spills, levels = (
-        np.empty(hours),
-        np.empty(hours),
-        np.empty(hours),
-        np.empty(hours),
-    )
+    turbines, pumps = np.empty(hours), np.empty(hours)
+    spills, levels = np.empty(hours), np.empty(hours)
     value, level = 0.0, storage.initial_level
     for t in range(hours):
         released = refused[CUT_EXTRA_TURBINE * hours + t] + refused[CUT_TURBINE * hours + t]

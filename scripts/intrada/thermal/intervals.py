@@ -19,7 +19,7 @@ from intrada.thermal.curves import (
     cost_at,
     first_curves,
 )
-from intrada.thermal.rules import SLACK, Rule, start_cost_after
+from intrada.thermal.rules import SLACK, ZERO, Rule, start_cost_after
 
 
 class Run(NamedTuple):
@@ -50,7 +50,7 @@ def exact_path(
     runs = [Run(0, 0, rule.opening_stop, 0.0, _opening_curves(rule, low, high, margin))]
     if rule.opening_end == 0 or forced[0] == FORCED_OFF:
         runs.pop()
-    pause_from, paid = np.int64(0), 0.0
+    pause_from, paid = ZERO, 0.0
     for t in range(hours):
         cost, after = _best_pause(rule, stop_cost, pause_from, t)
         if cost < np.inf and forced[t] != FORCED_OFF and rule.startup_limit >= low[t] - SLACK:
@@ -62,7 +62,7 @@ def exact_path(
 
         stop = t + 1
         limit = rule.shutdown_limit if stop < hours else np.inf
-        leader, leading_cost = np.int64(-1), np.inf
+        leader, leading_cost = ZERO - 1, np.inf
         for index in range(len(runs)):
             run = runs[index]
             if run.may_stop <= stop or stop == hours:
@@ -94,7 +94,7 @@ def _opening_curves(rule: Rule, low: Floats, high: Floats, margin: Floats) -> Fl
     least = low[0]
     if rule.initial_output - rule.ramp_down > least:
         least = rule.initial_output - rule.ramp_down
-    return first_curves(margin, np.int64(0), least, min(high[0], rule.opening_limit))
+    return first_curves(margin, ZERO, least, min(high[0], rule.opening_limit))
 
 
 @kernel

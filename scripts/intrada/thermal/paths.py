@@ -10,7 +10,7 @@ import numpy as np
 
 from intrada.compiled import kernel
 from intrada.system import FORCED_OFF, FORCED_ON, FREE, Floats, States
-from intrada.thermal.rules import SLACK, UNLIMITED, Rule, start_cost_after
+from intrada.thermal.rules import SLACK, UNLIMITED, ZERO, Rule, start_cost_after
 
 # Rows of the workspace. It is one array because every further one costs a reference count per call.
 BEFORE = 0  # cost of running at `high` in all earlier hours
@@ -211,10 +211,8 @@ def _search(
     for t in range(min(rule.opening_head, opening_end)):
         opening += _capped(rule.opening_limit + t * rule.ramp_up, low[t], high[t], gain[t])
 
-    run, run_start = (
-        np.inf,
-        np.int64(0),
-    )  # the best long run that can stop now; -1 starts the opening run
+    # The best long run that can stop now. A start of -1 stands for the opening run.
+    run, run_start = np.inf, ZERO
     earliest = 0  # no run that began before this hour can still be under way
     pause_from = 0  # nor any pause
     top = hot_at = warm_at = np.uint64(0)  # the stack's height, and its best hot and warm stop
@@ -233,7 +231,7 @@ def _search(
             if earliest == 0 and rule.opening_stop <= t <= opening_end and t > 0:
                 if t == opening_long and opening <= run:
                     run, run_start = opening, -1
-                cost = _short_run(rule, low, high, gain, np.int64(0), t, rule.opening_limit)
+                cost = _short_run(rule, low, high, gain, ZERO, t, rule.opening_limit)
                 if work[BEFORE, now] + cost <= best:
                     best, best_start = work[BEFORE, now] + cost, -1
             if t == rule.idle_until:

@@ -1,6 +1,6 @@
 """What a unit's limits mean for its runs, worked out once and kept in one small record."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from intrada.thermal.problem import Unit
 
 SLACK = 1e-7  # MW by which rounding may exceed a limit
 UNLIMITED = 1e9  # MW; finite, so that 0 hours × ramp is 0
+ZERO = cast(int, np.int64(0))  # for a literal 0, numba would compile a callee a second time
 
 Rule = Any  # one record of a `Rules` array
 Rules = NDArray[np.void]
