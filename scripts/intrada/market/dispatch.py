@@ -18,7 +18,7 @@ from intrada.system import SURPLUS_COST, UNSERVED_COST, Flags, Floats, States
 from intrada.thermal.envelope import envelope, follow
 
 DISPATCH_SWEEPS = 300
-SMALL = 30_000  # steps and storage hours up to which the whole programme is solved
+SMALL = 30_000  # columns up to which the whole programme is solved
 EVERY_STEP = 10**6
 CLEAR_MARGIN = 0.05
 NEARBY = 2  # hours
@@ -36,9 +36,14 @@ class Dispatch(NamedTuple):
     expected_cost: float
 
 
-def is_small(balance: Balance) -> bool:
+def columns(balance: Balance) -> int:
+    """About how many the whole programme has."""
     explicit = 4 * balance.hydro.pivot.size + 2 * balance.ramping.output.size
-    return len(balance.merit.width) + explicit <= SMALL
+    return len(balance.merit.width) + explicit
+
+
+def is_small(balance: Balance) -> bool:
+    return columns(balance) <= SMALL
 
 
 def dispatch(market: Market, changed: Flags | None = None) -> Dispatch:

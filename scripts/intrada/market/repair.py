@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intrada.market.commitments import ON
-from intrada.market.dispatch import Dispatch, dispatch, is_small
+from intrada.market.dispatch import Dispatch, columns, dispatch, is_small
 from intrada.market.local_search import improve
 from intrada.market.state import Market
 from intrada.system import FORCED_OFF, FORCED_ON, FREE, SURPLUS_COST, UNSERVED_COST, Flags, Ints
@@ -15,9 +15,8 @@ DIVE_STEPS = 30
 DIVE_EVERY = 2
 IMPACT = 0.03  # share of a zone's size that moves its price by the price scale
 DESCENTS = 6
-PATIENCE = 12  # retries in a row that gain nothing
-SMALL_RETRIES = 40
-LARGE_RETRIES = 2
+EFFORT = 250_000  # columns of the dispatch × tries in a row that may gain nothing
+MOST_PATIENCE = 50
 SETTLING = 20  # iterations before another dive
 
 
@@ -76,11 +75,12 @@ def repair(market: Market, bound: float, tolerance: float, show: Callable[[str],
     dive(market, order, 4 * DIVE_EVERY if small else DIVE_EVERY)
     best = descend(market, order)
     # Tries are cheap in a small case, and needed: it cannot average its rounding errors out.
-    retries, tolerance = (SMALL_RETRIES, tolerance / 2) if small else (LARGE_RETRIES, tolerance)
+    patience = min(max(EFFORT // columns(market.balance), 1), MOST_PATIENCE)
+    tolerance /= 2 if small else 1
     random, last_gain = np.random.default_rng(0), 0
-    for retry in range(retries if len(order) else 0):
+    for retry in range(3 * patience if len(order) else 0):
         close = best.found.expected_cost - bound <= tolerance * abs(bound)
-        if (close and market.uncovered().max() < 1e-3) or retry - last_gain > PATIENCE:
+        if (close and market.uncovered().max() < 1e-3) or retry - last_gain > patience:
             break
         show(f"repair, try {retry + 2}")
         if retry % 4 == 3:

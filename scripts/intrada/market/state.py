@@ -48,7 +48,10 @@ class Market:
         offer_zone = np.where(bound, -1, fleet.zone)
         balance.merit = build_merit_order(nodes, zones, offer_zone, fleet.marginal_cost)
         self.rows = build_commitments(fleet, nodes, balance.ramping)
-        self.forced = fleet.forced[self.rows.unit]
+        # A unit that loses nothing by staying on does so, or it would flicker between equal paths.
+        costless = (fleet.no_load_cost <= 0) & (fleet.initial_hours >= 0) & ~bound
+        costless &= ((fleet.low == 0) & (fleet.forced != FORCED_OFF)).all(axis=1)
+        self.forced = np.where(costless[:, None], np.int8(FORCED_ON), fleet.forced)[self.rows.unit]
         self.hedging = Hedging(balance) if zones.intraday.any() else None
         self.hedged = False  # whether the iterations weigh risk and clear day-ahead sales
         self.neutral_weight = np.tile(zones.probability, (len(fleet.zone), 1))

@@ -30,7 +30,7 @@ class MarketSettings(Section):
     rel_tol: float = Field(0.001, ge=0, description="a unit solver's relative tolerance")
     max_iterations: int = Field(400, ge=1, description="limit on price iterations per slice")
     price_tolerance: float = Field(
-        0.03, ge=0, description="mean drift of prices, in €/MWh, below which the iteration stops"
+        0.05, ge=0, description="mean drift of prices, in €/MWh, below which the iteration stops"
     )
     gap_tolerance: float = Field(
         0.002, ge=0, description="share of expected_cost above lower_bound that a slice may leave"
