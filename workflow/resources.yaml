@@ -1,6 +1,14 @@
-# Memory (MB) and time (minutes) of a job's first attempt. Each retry doubles both.
+# Memory (MB) and time (minutes) of a job's first attempt, by rule. Each retry doubles both.
+# docs/cluster.md says how they were measured. Threads are declared in the rules.
 default: {mem_mb: 2000, runtime: 15}
+
 case: {mem_mb: 3000, runtime: 15}
+storage_levels: {mem_mb: 3000, runtime: 15}
+plan: {mem_mb: 4000, runtime: 15}
+clear_slice: {mem_mb: 1500, runtime: 15}
+join: {mem_mb: 4000, runtime: 15}
+audit: {mem_mb: 4000, runtime: 15}
+
 decomposition_part: {mem_mb: 3000, runtime: 60}
 decomposition_sweep: {mem_mb: 3000, runtime: 60}
 benchmark_solve: {mem_mb: 8000, runtime: 30}

@@ -11,7 +11,7 @@ def contents(study, folders=FOLDERS):
     return {
         str(path.relative_to(study)): path.read_bytes()
         for folder in folders
-        for path in (study / folder).iterdir()
+        for path in (study / folder).glob("*")
         if path.is_file() and path.name not in CLOCKED
     }
 
@@ -22,6 +22,8 @@ def differences(first, second):
 
 if __name__ == "__main__":
     first, second = (contents(Path(argument)) for argument in sys.argv[1:])
+    if not any(name.endswith("summary.json") for name in first):
+        sys.exit(f"{sys.argv[1]} holds no result.")
     if different := differences(first, second):
         sys.exit(f"These files differ: {', '.join(different)}")
     print(f"{len(first)} files are equal byte for byte.")

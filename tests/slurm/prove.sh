@@ -1,0 +1,101 @@
+#!/usr/bin/env bash
+# Runs the starter study on a real single-node Slurm on loopback, and again locally, and compares.
+# Needs root, `intrada` on the PATH, and Debian's slurmctld, slurmd, slurm-client and munge.
+# Arguments are Snakemake targets; without any, the whole study runs.
+set -euo pipefail
+
+here=$(cd "$(dirname "$0")" && pwd)
+# Snakemake's Slurm plugin drops SLURM_CONF, so the config has to be in its default place.
+conf=/etc/slurm/slurm.conf
+host=$(hostname -s)
+ports=(16817 16818)
+
+refuse() {
+    echo "error: $1" >&2
+    exit 2
+}
+
+[[ -e $conf || -L $conf ]] && refuse "$conf exists. This script never touches a configured Slurm."
+[[ $EUID == 0 ]] || refuse "run this as root, in a container or a throwaway machine."
+for tool in slurmctld slurmd sbatch munged; do
+    command -v $tool >/dev/null ||
+        refuse "$tool is missing: apt-get install slurmctld slurmd slurm-client munge"
+done
+command -v intrada >/dev/null || refuse "intrada is missing: source .venv/bin/activate"
+[[ $(getent ahostsv4 "$host") == 127.* ]] ||
+    refuse "the daemons listen where the name $host points, and that is not loopback."
+
+state=$(mktemp -d)
+chmod 755 "$state"
+daemons=()
+stop() {
+    if ((${#daemons[@]} == 3)); then
+        timeout 10 scancel --user root || true
+        timeout 20 sh -c 'while squeue --noheader | grep -q .; do sleep 1; done' || true
+    fi
+    for ((i = ${#daemons[@]} - 1; i >= 0; i--)); do
+        kill "${daemons[i]}" 2>/dev/null && wait "${daemons[i]}" || true
+    done
+    rm -rf "$conf" "$state"
+}
+trap stop EXIT
+trap 'exit 130' INT TERM
+
+cat >$conf <<CONF
+ClusterName=intrada
+SlurmctldHost=$host(127.0.0.1)
+SlurmctldPort=${ports[0]}
+SlurmdPort=${ports[1]}
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+AuthType=auth/munge
+AuthInfo=socket=$state/munge.socket
+SlurmUser=root
+StateSaveLocation=$state/controller
+SlurmdSpoolDir=$state/node
+SlurmctldPidFile=$state/slurmctld.pid
+SlurmdPidFile=$state/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU_Memory
+SlurmdParameters=config_overrides
+SchedulerParameters=batch_sched_delay=0
+# Without an accounting database, squeue must remember finished jobs.
+MinJobAge=86400
+NodeName=$host NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000
+PartitionName=local Nodes=$host Default=YES MaxTime=INFINITE State=UP
+CONF
+
+start() {
+    "$@" >"$state/$1.log" 2>&1 &
+    daemons+=($!)
+}
+await() {
+    timeout 60 sh -c "until $1; do sleep 1; done" 2>/dev/null || {
+        tail "$state"/*.log >&2
+        refuse "Slurm did not start."
+    }
+}
+
+(umask 077 && head -c 1024 /dev/urandom >"$state/munge.key")
+start munged --foreground --key-file "$state/munge.key" --socket "$state/munge.socket" \
+    --pid-file "$state/munged.pid" --seed-file "$state/munged.seed"
+await "test -S $state/munge.socket"
+start slurmctld -D
+start slurmd -D -N "$host"
+await "sinfo --noheader --format %t | grep -qx idle"
+
+study=(--config "market={slice_hours: 24, gap_tolerance: 1}" -- "$@")
+intrada init "$state/cluster" >/dev/null
+intrada init "$state/local" >/dev/null
+intrada run "$state/cluster" --profile workflow/profiles/slurm \
+    --slurm-status-command squeue --slurm-no-account \
+    --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 2 "${study[@]}"
+intrada run "$state/local" --cores 1 --quiet all "${study[@]}"
+
+squeue --states all --format "%.5i %.10T %.5C %.11m %.11l %k"
+completed=$(squeue --noheader --states completed | wc -l)
+((completed > 0)) || refuse "no job ran on Slurm."
+python "$here/../support/compare.py" "$state"/{cluster,local}/results/my-study
+echo "$completed jobs ran on Slurm, and their results equal the local run's."
