@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import binary_dilation
 
 from intrada.errors import SolverError
 from intrada.market.balance import Balance
@@ -64,7 +63,8 @@ def dispatch(market: Market, changed: Flags | None = None) -> Dispatch:
     cost = _meet_exactly(balance)
     short = ((cost >= UNSERVED_COST) | (cost <= -SURPLUS_COST)).any(axis=0)
     if short.any():
-        _improve(market, binary_dilation(short, iterations=NEARBY), 3, np.inf)
+        around = np.convolve(short, np.ones(2 * NEARBY + 1))[NEARBY:-NEARBY] > 0
+        _improve(market, around, 3, np.inf)
     return _read(market)
 
 
