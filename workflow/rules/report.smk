@@ -61,10 +61,10 @@ rule publish:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 4
     resources:
         **needs("publish"),
     params:
         studies=published_studies,
     shell:
-        "intrada step report publish results {params.studies:q} 2>&1 | tee {log:q}"
+        "intrada step report publish results {params.studies:q} --processes {threads} 2>&1 | tee {log:q}"

@@ -105,6 +105,6 @@ def _save(figure: Figure, title: str, stem: Path) -> None:
         # A chart has few colours, and a palette makes its file half the size.
         paletted = image.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT)
         paletted.save(scratch, dpi=(DPI, DPI))
-    figure.set_layout_engine("none")  # both formats share the layout just found
+    figure.set_layout_engine(None)  # both formats share the layout just found
     with atomic(stem.with_suffix(".pdf")) as scratch:
         figure.savefig(scratch, metadata={"Title": title, "CreationDate": None})

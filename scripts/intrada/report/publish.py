@@ -13,16 +13,19 @@ from intrada.report.page import write_page
 
 PUBLISHED = "published"
 LARGEST_FILE = 1_000_000  # bytes
+# This study is about its method, so the tables on its small system stay out.
+_EXCERPTS = {"as-published": ("method_*", "convergence", "run_summary", "provenance")}
 
 
-def publish(results: Path, study: str) -> None:
+def publish(results: Path, study: str, processes: int = 1) -> None:
     """Replace a study's published tables, and draw them. A failure leaves the earlier ones."""
     target = results / PUBLISHED / study
     scratch = target.with_name(f".partial-{study}")
     shutil.rmtree(scratch, ignore_errors=True)
     try:
-        _copy(results / study / "tables", scratch / "tables")
-        write_text(_index(study, draw(scratch)), scratch / "README.md")
+        for names in _EXCERPTS.get(study, ("[!.]*",)):
+            _copy(results / study / "tables", scratch / "tables", f"{names}.csv")
+        write_text(_index(study, draw(scratch, processes=processes)), scratch / "README.md")
         if large := [
             path for path in sorted(scratch.glob("*/*")) if path.stat().st_size > LARGEST_FILE
         ]:
@@ -39,8 +42,8 @@ def publish(results: Path, study: str) -> None:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _copy(source: Path, target: Path) -> None:
-    for path in source.glob("[!.]*.*"):
+def _copy(source: Path, target: Path, pattern: str = "[!.]*") -> None:
+    for path in source.glob(pattern):
         with atomic(target / path.name) as scratch:
             shutil.copyfile(path, scratch)
 

@@ -34,5 +34,5 @@ def read_stored(path: Path) -> pd.DataFrame:
             f"{path}: is damaged ({str(error).strip()}). Delete it and run the study again."
         ) from None
     for name in table.select_dtypes("str"):
-        table[name] = table[name].map(unescape, na_action="ignore")
+        table[name] = table[name].map(unescape, na_action="ignore").astype("str")
     return table.rename(columns=unescape)

@@ -109,12 +109,16 @@ def _heading(text: str, side: str) -> str:
     return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}" + r"\\".join(lines) + r"\end{tabular}"
 
 
+def _wraps(cell: str) -> bool:
+    return len(cell) > _WIDE_COLUMN and " " in cell
+
+
 def latex(table: pd.DataFrame, title: str) -> str:
     """A bare table to `\\input` into a float of one's own."""
     rows = as_text(table)
     sides = ["r" if holds_numbers(column) else "l" for _, column in table.items()]
     layout = "".join(
-        r"p{0.3\linewidth}" if any(len(row[at]) > _WIDE_COLUMN for row in rows) else side
+        r"p{0.3\linewidth}" if any(_wraps(row[at]) for row in rows) else side
         for at, side in enumerate(sides)
     )
     long = len(rows) > _LONG_TABLE

@@ -1,5 +1,6 @@
 """Figures, the HTML report and the published results. None of these solves anything."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +12,12 @@ from intrada.report.draw import draw as draw_study
 from intrada.report.page import write_page
 
 app = typer.Typer()
+
+
+@app.callback()
+def before_drawing() -> None:
+    """Figures, the report and the published results, from stored tables."""
+    gc.freeze()  # drawing makes much garbage, and collecting it need not visit the libraries
 
 
 @app.command()
@@ -35,8 +42,8 @@ def redraw(results: Path, study: str = "", processes: int = 1) -> None:
 
 
 @app.command()
-def publish(results: Path, studies: list[str]) -> None:
+def publish(results: Path, studies: list[str], processes: int = 1) -> None:
     """Copy the tables of STUDIES to RESULTS/published, and draw them there."""
     for study in studies:
-        publishing.publish(results, study)
+        publishing.publish(results, study, processes)
         print(f"Published {study}")

@@ -60,7 +60,8 @@ def earnings(earnings: pd.DataFrame) -> Figure | None:
 @table("economics", "Operation and margins by technology")
 def technologies(earnings: pd.DataFrame) -> pd.DataFrame:
     """Expected values of the stochastic run. The CVaR of a margin is its mean in each plant's worst
-    scenarios, summed over plants and slices. The share sold day-ahead is of all energy sold.
+    scenarios, summed over plants and slices. Day-ahead sales are a share of generation, and exceed
+    it where energy is bought back.
     """
     money = {
         "margin": "Margin",
