@@ -1,4 +1,4 @@
-"""Targets and inputs of the rules in rules/report.smk."""
+# Targets and inputs of the rules in rules/report.smk.
 
 ALWAYS_PUBLISHED = ("paper-2014", "europe-2018")
 PUBLISHED_IF_RUN = ("benchmark", "as-published", "example-risk", "example-2030", "example-replay")

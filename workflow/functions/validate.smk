@@ -1,4 +1,4 @@
-"""Targets and inputs of the rules in rules/validate.smk."""
+# Targets and inputs of the rules in rules/validate.smk.
 
 from intrada.validation.tables import PAPER_ASSUMPTION, RECORD_TABLES, STUDY_TABLES
 
@@ -58,4 +58,6 @@ def stated_settings(wildcards):
     elif study.inputs.source != "entsoe":
         unused.add("entsoe")
     stated = study.model_dump(mode="json", exclude=unused)
-    return json.dumps(stated | {"whatif": study.whatif.model_dump(mode="json", exclude_defaults=True)})
+    return json.dumps(
+        stated | {"whatif": study.whatif.model_dump(mode="json", exclude_defaults=True)}
+    )

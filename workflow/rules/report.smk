@@ -1,4 +1,4 @@
-"""From stored tables to figures, the HTML report and results/published."""
+# From stored tables to figures, the HTML report and results/published.
 
 
 report: "../report/workflow.rst"
@@ -13,7 +13,10 @@ rule draw:
             patterns=["{name}.png"],
             caption="../report/figure.rst",
             category=lambda wildcards: reported_exhibit(wildcards).topic.capitalize(),
-            labels=lambda wildcards: {"study": wildcards.study, "figure": reported_exhibit(wildcards).title},
+            labels=lambda wildcards: {
+                "study": wildcards.study,
+                "figure": reported_exhibit(wildcards).title,
+            },
         ),
         page=report(
             "results/{study}/report.html",

@@ -1,4 +1,4 @@
-"""From a study's audited runs to the small tables that its figures are drawn from."""
+# From a study's audited runs to the small tables that its figures are drawn from.
 
 
 rule validate:
