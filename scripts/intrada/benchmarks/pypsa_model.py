@@ -49,7 +49,7 @@ def _add_units(network: pypsa.Network, case: Case, system: System) -> None:
         bus=units["zone"],
         committable=True,
         p_nom=size,
-        p_min_pu=_hourly(fleet.low, units.index) / size,
+        p_min_pu=_hourly(np.minimum(fleet.low, fleet.high), units.index) / size,
         p_max_pu=_hourly(fleet.high, units.index) / size,
         marginal_cost=_hourly(fleet.marginal_cost, units.index),
         stand_by_cost=units["no_load_cost"],
