@@ -1,4 +1,4 @@
-"""Targets and inputs of the rules in rules/scenarios.smk."""
+# Targets and inputs of the rules in rules/scenarios.smk.
 
 import functools
 

@@ -1,4 +1,4 @@
-"""Targets and inputs of the rules in rules/whatif.smk."""
+# Targets and inputs of the rules in rules/whatif.smk.
 
 from intrada.whatif import sweep
 

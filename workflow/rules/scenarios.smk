@@ -1,4 +1,4 @@
-"""From a base case to a study's case, and the models of forecast errors behind it."""
+# From a base case to a study's case, and the models of forecast errors behind it.
 
 
 rule case:

@@ -1,4 +1,4 @@
-"""The comparison of a sweep's members, and the replay of their plans."""
+# The comparison of a sweep's members, and the replay of their plans.
 
 
 rule compare:

@@ -1,5 +1,7 @@
 """What the assets that a what-if adds earn."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -46,6 +48,7 @@ def added_assets_table(added_assets: pd.DataFrame) -> pd.DataFrame:
 def added_assets_figure(added_assets: pd.DataFrame) -> tuple[Figure, pd.DataFrame] | None:
     """Expected margin before investment and fixed costs, with the simulated hours scaled to a year:
     what an asset would earn trading day-ahead alone, and what the intraday market adds to that.
+    Margin is forgone where the schedule that the market assigns, or risk aversion, costs more.
     """
     rows = _per_kw_and_year(added_assets)
     if rows.empty:
@@ -55,9 +58,13 @@ def added_assets_figure(added_assets: pd.DataFrame) -> tuple[Figure, pd.DataFram
     fig, (panel,) = style.subplots(width=style.PAGE, height=max(height, 1.3))
     alone, added = rows["margin_day_ahead_only"], rows["margin_added_intraday"]
     panel.barh(place, alone, color=style.BLUE, label="Day-ahead alone")
-    panel.barh(place, added, left=alone, color=style.ORANGE, hatch="///", label="Added by intraday")
+    gain: dict[str, Any] = {"color": style.ORANGE, "hatch": "///", "label": "Added by intraday"}
+    panel.barh(place, added.clip(lower=0), left=alone, **gain)
+    if (added < -0.5).any():
+        loss: dict[str, Any] = {"color": "white", "edgecolor": style.BLUE, "label": "Forgone"}
+        panel.barh(place, added.clip(upper=0), left=alone, linewidth=0.6, **loss)
     for y, first, second in zip(place, alone, added, strict=True):
-        text = f"{first:.0f} {'−' if second < -0.5 else '+'} {abs(second):.0f}"
+        text = f"{first:z.0f} {'−' if second < -0.5 else '+'} {abs(second):.0f}"
         end = (first + max(second, 0), y)
         panel.annotate(text, end, (3, 0), textcoords="offset points", va="center", size=7)
     names = (

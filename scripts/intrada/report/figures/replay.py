@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from intrada.report import style
 from intrada.report.exhibits import figure, table
+from intrada.report.typeset import number
 from intrada.whatif.compare import ALL_PERIODS
 
 
@@ -54,7 +55,7 @@ def replay_table(replay: pd.DataFrame) -> pd.DataFrame:
 
     def interval(key: str, divisor: float, decimals: int) -> list[str]:
         values = rows[[key, f"{key}_low", f"{key}_high"]].to_numpy() / divisor
-        return ["{:,.{n}f} ({:,.{n}f} to {:,.{n}f})".format(*row, n=decimals) for row in values]
+        return ["{} ({} to {})".format(*(number(x, decimals) for x in row)) for row in values]
 
     shown = pd.DataFrame(
         {

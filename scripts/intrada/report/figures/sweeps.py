@@ -95,17 +95,18 @@ def _lines(panel: Axes, rows: pd.DataFrame, axis: str, swept: dict[str, str]) ->
 
 @figure("what-if", "What risk aversion does")
 def risk_aversion(sweep: pd.DataFrame) -> Figure | None:
-    """As beta rises: the day-ahead price less the expected intraday price; what thermal plants
-    sell day-ahead against what they produce; and how far their margin in the worst scenarios
-    (its CVaR, summed over plants) falls short of its expectation.
+    """As beta rises: the day-ahead price less the expected intraday price; how far the thermal
+    plants' margin in their worst scenarios (CVaR) falls short of its expectation, per MWh of their
+    output; and the expected cost of the whole system against that at the lowest beta.
     """
     if list(_swept(sweep)) != ["whatif.beta"] or sweep["risk_premium"].isna().all():
         return None
     at_risk = sweep["thermal_margin"] - sweep["thermal_margin_cvar"]
+    first = sweep.sort_values("whatif.beta").groupby("period")["expected_cost"].transform("first")
     measures = {
-        ("Risk premium", "Day-ahead less intraday (€/MWh)"): sweep["risk_premium"],
-        ("Sold day-ahead", "Share of output (%)"): 100 * sweep["thermal_share_day_ahead"],
+        ("Risk premium", "Premium (€/MWh)"): sweep["risk_premium"],
         ("Margin at risk", "Expected less CVaR (€/MWh)"): at_risk / sweep["thermal_generation"],
+        ("System cost", "Change (%)"): 100 * (sweep["expected_cost"] / first - 1),
     }
     fig, panels = style.subplots(1, 3, width=style.PAGE, height=2.5)
     for panel, ((title, label), values) in zip(panels, measures.items(), strict=True):
