@@ -94,8 +94,9 @@ def test_claims_follow_the_measurements():
     scaling = pd.concat(
         pd.DataFrame(
             {"scenarios": counts, "stored_mb": size * counts, "seconds": counts**power}
-        ).assign(solver=solver, extensions=True, week=0, name="a", build_seconds=1.0)
+        ).assign(solver=solver, extensions=True, week=0, name=name, build_seconds=1.0)
         for solver, size, power in (("closed", 4, 2), ("benders-multi", 1, 1))
+        for name in "abcde"
     )
     found = claims(made_up_runs(iterations, times), scaling, None).set_index("claim")
     assert found["verdict"].to_dict() == {

@@ -49,7 +49,7 @@ class ClosedModel:
     def solve(self, unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule:
         self.set_prices(unit, prices)
         solution = self.live.solve_mip(tolerance)
-        self.live.reset()
+        self.live.rest()
         if solution is None:
             raise SolverError(NO_SCHEDULE)
         values, terms = solution.values, self.terms

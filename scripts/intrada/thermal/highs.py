@@ -124,12 +124,19 @@ class LiveModel:
         self.highs.addCols(count, ones, 0 * ones, np.inf * ones, count, rows, rows, -ones)
 
     def reset(self) -> None:
-        """Drop every row and column added since the start, and the solver's working memory."""
+        """Drop every row and column added since the start, and the basis."""
         rows = np.arange(self._size[0], self.highs.getNumRow())
         columns = np.arange(self._size[1], self.columns)
         self.highs.clearSolver()
         self.highs.deleteRows(len(rows), rows)
         self.highs.deleteCols(len(columns), columns)
+
+    def rest(self) -> None:
+        """Reset, and move to a new HiGHS object: the old one never frees its working memory."""
+        self.reset()
+        used, self.highs = self.highs, highspy.Highs()
+        self._set_options(**OPTIONS)
+        self.highs.passModel(used.getLp())
 
     def run(self) -> bool:
         """Solve; false if there is no feasible point."""

@@ -29,7 +29,7 @@ def unit_solver(name: str, benders: BendersSettings | None = None) -> UnitSolver
 
     if name == "closed":
         return KeptModel(ClosedModel)
-    benders = benders or BendersSettings()
+    benders = benders or BendersSettings.model_validate({})
     variant = "benders-multi" if name == "hybrid" else name
     options = Options(variant, benders.mip_starts, benders.cutoffs, benders.max_iterations)
     solver = KeptModel(partial(benders_model, options=options))

@@ -72,7 +72,9 @@ def _time_by_iterations(panel: Axes, runs: pd.DataFrame) -> pd.DataFrame:
     panel.axvline(gamma.value + 0.5, color=style.BLACK, linestyle="--", label="Break-even γ")
     panel.axvline(paper.GAMMA + 0.5, label=f"Paper's γ = {paper.GAMMA}", **style.SERIES["paper"])
     panel.set(xlabel="Iterations that multicut needs (count)", ylabel="Solving time (s)")
-    panel.set(yscale="log", title=f"Break-even γ = {gamma.text()}")
+    # If Benders wins at every count seen, the data give the threshold only from below.
+    relation = "≥" if gamma.value >= needed.max() else "="
+    panel.set(yscale="log", title=f"Break-even γ {relation} {gamma.text()}")
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
     return means
 

@@ -129,7 +129,8 @@ class BendersModel:
             converged = progress.within(tolerance) or progress.within(NOISE)
             if converged or iterations >= self.options.max_iterations:
                 break
-        self.master.reset()
+        self.master.rest()
+        self.subproblems.live.rest()
         if progress.best is None:
             # The limit came before any feasible commitment, and the caller needs a schedule.
             schedule = solve_closed(unit, prices, tolerance)

@@ -1,6 +1,6 @@
 """The paper's claims one by one, with our figure and a verdict by fixed rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import pandas as pd
@@ -19,6 +19,7 @@ from intrada.validation.decomposition.estimates import (
 
 HOLDS, WEAKER, FAILS, UNDECIDED = "holds", "weaker", "fails", "undecided"
 ENOUGH_MODELS = 20  # fewer give intervals that cannot be trusted
+ENOUGH_SWEPT = 5  # the same models are solved at every point of a sweep, so fewer will do
 NEAR = 5.0  # percentage points below a claim that still count as meeting it
 CONSTANT = 1.5  # largest ratio of two times that counts as no dependence
 LINEAR = 1.2  # largest exponent that counts as linear growth
@@ -88,6 +89,7 @@ def scaling_claims(scaling: pd.DataFrame) -> Iterator[Claim]:
         least, most = paper.MEMORY_SAVING_PERCENT
         result = HOLDS if lower.min() >= least - NEAR else WEAKER if lower.iloc[-1] > 0 else FAILS
         ours = ", ".join(f"{value:.0f}% at {count:.0f}" for count, value in lower.items())
+        ours = ours.replace("-", "−")
         yield Claim("RAM lower than closed, by scenarios", f"{least} to {most}%", ours, result)
     build = by_scenarios(scaling, "benders-multi", "build_seconds")
     ratio = build.iloc[-1] / build.iloc[0]
@@ -108,15 +110,17 @@ def sensitivity_claim(sensitivity: pd.DataFrame) -> Claim:
     return Claim("Time of multicut depends on alpha and beta", "little", ours, result)
 
 
+def _judged(found: Iterable[Claim], runs: pd.DataFrame, enough: int) -> list[Claim]:
+    too_few = len(runs.groupby(["name", "week"])) < enough
+    return [claim._replace(verdict="sample too small") if too_few else claim for claim in found]
+
+
 def claims(
     runs: pd.DataFrame, scaling: pd.DataFrame | None, sensitivity: pd.DataFrame | None
 ) -> pd.DataFrame:
-    found = list(timing_claims(runs))
+    found = _judged(timing_claims(runs), runs, ENOUGH_MODELS)
     if scaling is not None:
-        found += scaling_claims(scaling)
+        found += _judged(scaling_claims(scaling), scaling, ENOUGH_SWEPT)
     if sensitivity is not None:
-        found.append(sensitivity_claim(sensitivity))
-    table = pd.DataFrame(found)
-    if len(select(runs, "closed")) < ENOUGH_MODELS:
-        table["verdict"] = "sample too small"
-    return table
+        found += _judged([sensitivity_claim(sensitivity)], sensitivity, ENOUGH_SWEPT)
+    return pd.DataFrame(found)
