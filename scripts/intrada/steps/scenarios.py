@@ -28,7 +28,7 @@ def fit(renewables: Path, load: Path, wheel: Path, model: Path, validation: Path
         stored = StoredModel(source=germany.SOURCE, models=fitted.models)
         scratch.write_text(stored.model_dump_json(indent=1) + "\n", "utf-8")
     with atomic(validation) as scratch:
-        table = csv_text(validate(fitted, ScenarioSettings()))
+        table = csv_text(validate(fitted, ScenarioSettings.model_validate({})))
         scratch.write_text(f"# {germany.SOURCE}\n{table}", "utf-8")
 
 

@@ -80,13 +80,8 @@ def _unit(unit: NewUnit) -> dict[str, Any]:
 
 def _flexible_load(load: NewFlexibleLoad) -> dict[str, Any]:
     """Its power joins the load, and a unit sells it back at the value of what is not produced."""
-    unit = NewUnit(
-        zone=load.zone,
-        p_max=load.power,
-        technology=load.technology,
-        marginal_cost=load.value,
-        intraday_start=True,
-    )
+    given = {"zone": load.zone, "p_max": load.power, "technology": load.technology}
+    unit = NewUnit.model_validate(given | {"marginal_cost": load.value, "intraday_start": True})
     return _unit(unit) | {"flexible_load": True}
 
 
