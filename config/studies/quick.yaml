@@ -5,3 +5,9 @@ inputs:
   start: 2018-01-08
   hours: 336
   cause_weeks: 0
+
+decomposition:
+  sample: 20
+  sensitivity_sample: 2
+  scaling_sample: 2
+  scenario_counts: [5, 20, 200]

@@ -67,6 +67,14 @@ def test_borders_open_and_narrow_on_their_dates():
     assert borders.listed_capacity(year_hours(2021))["BE>DE"].min() == 1000
 
 
+def test_wind_cuts_german_exports_but_no_imports_and_not_the_shared_zone():
+    generation = pd.DataFrame({("DE", "wind_onshore"): [0.0, 1e6]}, TIME[:2])
+    usable = borders.usable_capacity(generation)
+    calm, stormy = usable.iloc[0], usable.iloc[1]
+    assert 0 < stormy["DE>FR"] < calm["DE>FR"] < 3000
+    assert (stormy["FR>DE"], stormy["DE>AT"]) == (calm["FR>DE"], 10000)
+
+
 def test_trade_with_zones_left_out_splits_by_border_capacity():
     # A sends 300 to C, directly and through B, over borders of equal size: 200 and 100.
     capacity = pd.Series({"A>B": 1.0, "B>C": 1.0, "A>C": 1.0})

@@ -3,14 +3,19 @@
 import numpy as np
 import pandas as pd
 
+from intrada.inputs import borders
+from intrada.inputs.feed_in import DISPATCHED
 from intrada.inputs.quality import Quality
 from intrada.inputs.weeks import Weeks
 from intrada.sources.record import Record
 
 # Weeks over which a fleet's peak output shows what it could have produced. The more often a fuel
 # is out of the money, the longer it takes.
-WINDOW = {"nuclear": 1, "lignite": 1, "oil_shale": 5, "hard_coal": 5, "gas": 9}
-NUCLEAR_QUANTILE = 0.75  # so that an outage counts from the week it fills, not the one after
+WINDOW = {"nuclear": 1, "lignite": 3, "oil_shale": 9, "hard_coal": 9, "gas": 9}
+# The quantile of a week's output that counts as its limit. Base load is there most of the time.
+QUANTILE = {"nuclear": 0.7, "lignite": 0.6, "oil_shale": 0.85, "hard_coal": 0.85, "gas": 1.0}
+FIRM_IMPORTS = 0.7  # share of its borders that a zone can count on at its peak
+PEAK_MARGIN = 1.08  # for reserve, and for the error of a derived load
 ROTATION = 26  # weeks in which outages go once round a fleet
 DEEPEST_DERATING = 0.65
 STANDSTILL = 0.1  # share of its last unit below which a fleet counts as out
@@ -33,17 +38,25 @@ def weekly_availability(
     """The share of each unit's capacity that is available, by week, apart from its own outages."""
     share = np.tile(technical_availability(units).to_numpy(), (weeks.count, 1))
     own = _own_outages(record, units, weeks)
-    peaker = is_peaker(units)
-    for (zone, kind), fleet in units[~peaker].groupby(["zone", "type"]):
-        columns = units.index.get_indexer(fleet.index)
-        if (zone, kind) not in record.generation.columns:
-            # A base-load fleet that never ran is closed, while gas may be merely unreported.
-            share[:, columns] *= kind == "gas"
-            continue
-        capacity = fleet["capacity"].to_numpy() * (1 - own[:, columns])
-        target = _available_power(record, fleet, weeks, headroom)
-        share[:, columns] = _rotate_outages(fleet, capacity, target)
+    working = units["capacity"].to_numpy() * (1 - own)
+    peaker = is_peaker(units).to_numpy()
     for zone in units["zone"].unique():
+        in_zone = (units["zone"] == zone).to_numpy()
+        kinds = units["type"][in_zone & ~peaker].unique()
+        fleets = [np.flatnonzero(in_zone & ~peaker & (units["type"] == kind)) for kind in kinds]
+        target, spare = np.zeros((2, len(kinds), weeks.count))
+        for row, (kind, fleet) in enumerate(zip(kinds, fleets, strict=True)):
+            installed = working[:, fleet].sum(axis=1)
+            average = (working * share)[:, fleet].sum(axis=1)
+            power = _available_power(record, zone, kind, average, weeks, headroom)
+            target[row] = np.minimum(power, installed)
+            if kind != "nuclear" and (zone, kind) in record.generation.columns:
+                spare[row] = installed - target[row]
+        firm = target.sum(axis=0) + (working * share)[:, in_zone & peaker].sum(axis=1)
+        short = np.maximum(_peak_need(record, zone, weeks) - firm, 0.0)
+        target += spare * np.minimum(short / np.maximum(spare.sum(axis=0), 1.0), 1.0)
+        for fleet, power in zip(fleets, target, strict=True):
+            share[:, fleet] = _rotate_outages(units.iloc[fleet], working[:, fleet], power)
         notices = ", and outage notices" if zone in record.outages.columns else ""
         note = f"weekly envelopes of output{notices}; class averages for peaking units"
         quality.add(zone, "availability", "derived", note)
@@ -62,15 +75,27 @@ def own_availability(record: Record, units: pd.DataFrame) -> pd.DataFrame:
     return (1 - out / units.loc[names, "capacity"]).clip(0, 1)
 
 
+def _peak_need(record: Record, zone: str, weeks: Weeks) -> np.ndarray:
+    """Thermal MW that a zone needs in each week. Load was served, so that much was available."""
+    own = record.generation[zone]
+    hydro = own.reindex(columns=["reservoir"], fill_value=0.0)["reservoir"]
+    imports = FIRM_IMPORTS * borders.limits(record.borders, zone)[1]
+    feed_in = own.drop(columns=DISPATCHED, errors="ignore").sum(axis=1)
+    residual = record.load[zone] + record.outside_exports[zone] - feed_in - imports
+    return PEAK_MARGIN * (weeks.upper(residual, quantile=1.0) - weeks.upper(hydro))
+
+
 def _available_power(
-    record: Record, fleet: pd.DataFrame, weeks: Weeks, headroom: float
+    record: Record, zone: str, kind: str, average: np.ndarray, weeks: Weeks, headroom: float
 ) -> np.ndarray:
-    key = zone, kind = fleet["zone"].iloc[0], fleet["type"].iloc[0]
+    key = zone, kind
+    if key not in record.generation.columns:
+        # A base-load fleet that never ran is closed, while gas may be merely unreported.
+        return average * (kind == "gas")
     output = record.generation[key]
-    if kind == "nuclear":
-        power = weeks.upper(output, WINDOW[kind], NUCLEAR_QUANTILE)
-    else:
-        power = (1 + headroom) * weeks.upper(output, WINDOW[kind])
+    power = weeks.upper(output, WINDOW[kind], QUANTILE[kind])
+    if kind == "gas":  # the last to run, so output shows the least of it
+        power = (1 + headroom) * power
     if key in record.outages.columns:
         working = record.capacity.at[zone, kind] - weeks.mean(record.outages[key].fillna(0.0))
         # Notices overlap and outlive closed units, so they cannot undercut what was produced.

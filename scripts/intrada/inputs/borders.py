@@ -3,10 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from intrada.sources.facts import read_facts
+from intrada.sources.facts import facts_of_year, read_facts
 from intrada.sources.record import MARKET_TIME
 
 WORLD = "XX"
+# The listed figures are maxima, which outages and loop flows keep from holding all at once.
+USABLE_SHARE = 0.8
+# Wind in the north of Germany loads the grid on its way south, and export capacity is cut for it.
+EXPORT_CUT_AT_FULL_WIND = 0.6
+UNLIMITED = 10000  # MW: a border inside one bidding zone
 
 
 def ends(line: str) -> tuple[str, str]:
@@ -22,6 +27,19 @@ def listed_capacity(time: pd.DatetimeIndex) -> pd.DataFrame:
         line = lines.setdefault(f"{origin}>{destination}", np.zeros(len(time)))
         line[time >= pd.Timestamp(since, tz=MARKET_TIME)] = capacity
     return pd.DataFrame({name: lines[name] for name in sorted(lines) if lines[name].any()}, time)
+
+
+def usable_capacity(generation: pd.DataFrame) -> pd.DataFrame:
+    """The part of the listed capacity that the market gets, in the hours of `generation`."""
+    listed = listed_capacity(pd.DatetimeIndex(generation.index))
+    usable = USABLE_SHARE * listed
+    wind = generation.reindex(columns=[("DE", "wind_onshore"), ("DE", "wind_offshore")]).sum(axis=1)
+    year = listed.index[len(listed) // 2].year
+    installed = facts_of_year("capacities", year).loc["DE", ["wind_onshore", "wind_offshore"]].sum()
+    left = 1 - EXPORT_CUT_AT_FULL_WIND * (wind / installed).clip(upper=1)
+    exports = [line for line in listed.columns if ends(line)[0] == "DE"]
+    usable[exports] = usable[exports].mul(left, axis=0)
+    return usable.round().mask(listed >= UNLIMITED, listed)
 
 
 def within(capacity: pd.DataFrame, zones: list[str]) -> pd.DataFrame:

@@ -7,8 +7,8 @@ import pandas as pd
 from intrada.errors import InputError
 from intrada.inputs import borders
 from intrada.inputs.coverage import has_statistics, mean_power, top_up
-from intrada.inputs.holes import clean_generation, dropouts, fill, fill_and_label
-from intrada.inputs.load import derive_load, fitted_zones, supply
+from intrada.inputs.holes import clean_generation, dropouts, fill_and_label
+from intrada.inputs.load import common_terms, derive_load, fitted_zones, supply
 from intrada.inputs.quality import Quality
 from intrada.sources.facts import facts_of_year, read_facts
 from intrada.sources.record import THERMAL_TYPES, WEATHER_TYPES, Record
@@ -54,7 +54,7 @@ def published(table: pd.DataFrame, column: str | tuple[str, str]) -> bool:
 
 
 def _borders(record: Record, quality: Quality) -> pd.DataFrame:
-    listed = borders.listed_capacity(record.time)
+    listed = borders.usable_capacity(record.generation)
     capacity = record.borders.reindex(record.time).combine_first(listed).fillna(0.0).clip(lower=0)
     inner = borders.within(capacity, record.zones).columns
     for zone in record.zones:
@@ -104,32 +104,48 @@ def _load(
     """Hourly load, and the mean MW of generation that no one reported."""
     output = supply(record.generation)
     served = output.mean() - exports[record.zones] - pumping_losses(record.zones)
-    demand = GRID_SHARE * mean_power(record.year)["demand"]
-    load = {}
-    for zone in record.zones:
-        if published(record.load, zone):
-            series = record.load[zone].mask(lambda load: dropouts(load) | (load <= 0))
-            load[zone] = fill_and_label(series, zone, "load", quality)
-            continue
-        level = served[zone]
-        if has_statistics(record.time):
-            level = max(level, demand.get(zone, 0.0))
-        level = max(level, 0.1 * output[zone].mean())
-        export, imports = borders.limits(capacity, zone)
-        own, europe = record.generation[zone], output.sum(axis=1)
-        series = derive_load(zone, own, europe, level, (export + imports).mean() / 2)
-        # The borders must be able to carry the difference from the observed generation.
-        available = output[zone] + level - served[zone]
-        pumps = pumping_losses([zone])[zone] / PUMPING_LOSS
-        load[zone] = fill(series.clip(available - export - pumps, available + imports + pumps))
+    seen = [zone for zone in record.zones if published(record.load, zone)]
+    load = pd.DataFrame(index=record.time)
+    for zone in seen:
+        series = record.load[zone].mask(lambda load: dropouts(load) | (load <= 0))
+        load[zone] = fill_and_label(series, zone, "load", quality)
+    if unseen := [zone for zone in record.zones if zone not in seen]:
+        load = _with_derived_load(record, load, served[unseen], capacity)
+    for zone in unseen:
         model = "its own" if zone in fitted_zones() else "the pooled"
         quality.add(zone, "load", "derived", f"from generation, by {model} regression")
-    table = pd.DataFrame(load).clip(lower=0)
-    unreported = (table.mean() - served).clip(lower=0).round()
-    for zone in unreported.index[unreported > 0.01 * table.mean()]:
+    unreported = (load.mean() - served).clip(lower=0).round()
+    for zone in unreported.index[unreported > 0.01 * load.mean()[unreported.index]]:
         note = f"{unreported[zone]:.0f} MW of constant feed-in close the energy balance"
         quality.add(zone, "unreported", "derived", note)
-    return table, unreported
+    return load[record.zones], unreported
+
+
+def _with_derived_load(
+    record: Record, known: pd.DataFrame, served: pd.Series, capacity: pd.DataFrame
+) -> pd.DataFrame:
+    """`served` is the mean load that generation and imports cover, in each zone to derive."""
+    output = supply(record.generation)
+    europe = output.sum(axis=1)
+    level = served.clip(lower=0.1 * output.mean()[served.index])
+    if has_statistics(record.time):
+        demand = GRID_SHARE * mean_power(record.year)["demand"]
+        level = level.clip(lower=demand.reindex(served.index, fill_value=0.0))
+    limits = {zone: borders.limits(capacity, zone) for zone in served.index}
+    load, common = known.copy(), common_terms(record.generation)
+    for zone, (export, imports) in limits.items():
+        border = (export + imports).mean() / 2
+        load[zone] = derive_load(zone, record.generation, common, level[zone], border)
+    # Over a day pumping evens out, and Europe consumes what it generates.
+    gap = (europe - load.sum(axis=1)).rolling(24, center=True, min_periods=1).mean()
+    gap = (gap - gap.mean()) / load.mean().sum()
+    pumps = pumping_losses(record.zones) / PUMPING_LOSS
+    for zone, (export, imports) in limits.items():
+        # The borders must be able to carry the difference from the observed generation.
+        own = output[zone] + level[zone] - served[zone]
+        lowest, highest = own - export - pumps[zone], own + imports + pumps[zone] / 2
+        load[zone] = (load[zone] + gap * level[zone]).clip(lowest, highest).clip(lower=0)
+    return load
 
 
 def complete_capacity(record: Record, quality: Quality) -> pd.DataFrame:

@@ -12,8 +12,9 @@ GJ_PER_MWH = 3.6
 GROSS_TO_NET = 1.11  # gas is traded on its gross calorific value, efficiencies use the net one
 MWH_PER_TONNE_OF_COAL = 6.98
 MWH_PER_BARREL = 1.6
-# €/MWh of fuel with no world market: TYNDP 2020's 0.47, 1.1 and 2.3 €/GJ. "other" is oil shale.
-LOCAL_FUELS = {"nuclear": 1.7, "lignite": 4.0, "other": 8.3}
+# €/MWh of fuels with no world market. Uranium and oil shale ("other") are TYNDP 2020's 0.47 and
+# 2.3 €/GJ. Lignite is calibrated: most of a mine's cost is sunk, and so is no part of a bid.
+LOCAL_FUELS = {"nuclear": 1.7, "lignite": 1.5, "other": 8.3}
 STARTS = ("hot", "warm", "cold")
 
 

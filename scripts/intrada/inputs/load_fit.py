@@ -7,7 +7,7 @@ import pandas as pd
 import statsmodels.api as sm
 
 from intrada.inputs.holes import dropouts
-from intrada.inputs.load import OWN_TERMS, POOLED, regressors, supply
+from intrada.inputs.load import POOLED, common_terms, own_terms
 
 FIT_YEAR = 2018
 HEADER = f"""\
@@ -24,14 +24,15 @@ def read_load(path: Path) -> pd.DataFrame:
 
 def fit_load_model(generation: pd.DataFrame, observed: pd.DataFrame) -> pd.DataFrame:
     """Coefficients by term: a column per observed zone, and one pooled over them all."""
-    europe = supply(generation).sum(axis=1)
+    common = common_terms(generation)
     observed = observed.reindex(generation.index)
     models, pooled = {}, []
     for zone in sorted(observed.columns):
-        terms = regressors(generation[zone], europe)
+        terms = own_terms(generation[zone]).join(common)
         target = observed[zone] / observed[zone].mean() - 1
-        models[zone] = _least_squares(target, terms)
-        pooled.append(_least_squares(target, terms.drop(columns=OWN_TERMS)))
+        repeated = ["france"] if zone == "FR" else []
+        models[zone] = _least_squares(target, terms.drop(columns=repeated))
+        pooled.append(_least_squares(target, common))
     models[POOLED] = pd.concat(pooled, axis=1).mean(axis=1)
     table = pd.DataFrame(models, index=terms.columns).fillna(0.0)
     return table.round(4).add(0.0).rename_axis("term")

@@ -8,10 +8,12 @@ import pandas as pd
 from intrada.inputs.weeks import Weeks
 from intrada.sources.record import Record
 
-# Weeks over which a fleet's lowest output shows what it must produce whatever the price.
-WINDOW = {"nuclear": 5, "lignite": 5, "oil_shale": 5, "hard_coal": 3, "gas": 1}
-QUANTILE = 0.02
-HEAT_LED_LOAD = 0.7  # share of capacity at which a CHP unit covers its heat demand
+# Weeks over which a fleet's lowest output shows what it must produce whatever the price. In a
+# single dear week even the lowest output is the market's choice.
+WINDOW = {"nuclear": 3, "lignite": 9, "oil_shale": 9, "hard_coal": 9, "gas": 5}
+QUANTILE = 0.05
+CHP_QUANTILE = 0.3  # for a gas fleet with known CHP units, which follow heat through the day
+HEAT_LED_LOAD = 0.7  # share of capacity at which a CHP or gas unit covers its heat demand
 
 
 def weekly_must_run(
@@ -23,14 +25,20 @@ def weekly_must_run(
     for (zone, kind), fleet in units.groupby(["zone", "type"]):
         if kind not in WINDOW or (zone, kind) not in record.generation.columns:
             continue
-        floor = weeks.lower(record.generation[zone, kind], WINDOW[kind], QUANTILE)
+        output = record.generation[zone, kind]
+        floor = weeks.lower(output, WINDOW[kind], QUANTILE)
+        if kind == "gas" and fleet["chp"].any():
+            floor = weeks.smooth(weeks.lower(output, 1, CHP_QUANTILE), 2 * WINDOW[kind] + 1)
         columns = units.index.get_indexer(_in_order(fleet))
         can_run = high[:, columns] * (high[:, columns] >= p_min[columns])
         if kind == "nuclear":
             share = np.minimum(floor / np.maximum(can_run.sum(axis=1), 1.0), 1.0)
             must_run[:, columns] = share[:, None] * can_run
             continue
-        heat_led = HEAT_LED_LOAD * (units["capacity"] * units["chp"]).to_numpy()[columns]
+        heat_led = (
+            HEAT_LED_LOAD
+            * (units["capacity"] * (units["chp"] | (kind == "gas"))).to_numpy()[columns]
+        )
         level = np.minimum(np.maximum(p_min[columns], heat_led), can_run)
         must_run[:, columns] = level * (level.cumsum(axis=1) - level / 2 < floor[:, None])
     return must_run

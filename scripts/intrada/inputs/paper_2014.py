@@ -13,6 +13,7 @@ from intrada.sources.record import MARKET_TIME, Record, year_hours
 from intrada.sources.year_2014 import YEAR, Observed2014
 
 DONOR_YEAR = 2018
+CUT_OFF = {"LT", "LV"}  # in 2014 they had no border with any other zone of the record
 # The statistic by whose change since 2014 a type is scaled.
 FOLLOWS = {
     "nuclear": "nuclear",
@@ -32,12 +33,11 @@ GERMAN_FUELS = ["nuclear", "lignite", "hard_coal", "gas", "oil"]
 
 def record_2014(seen: Observed2014, donor: Record, units: pd.DataFrame) -> Record:
     """`donor` is the complete record of DONOR_YEAR, and `units` the unit list of 2014."""
-    time = year_hours(YEAR)
     quality = Quality(donor.quality[donor.quality["input"] == "units"])
     power = mean_power(YEAR)
     change = (power / mean_power(DONOR_YEAR)).replace(np.inf, np.nan).fillna(1.0)
     zones, load = {}, {}
-    for zone in donor.zones:
+    for zone in sorted(set(donor.zones) - CUT_OFF):
         zones[zone] = _borrow(donor.generation[zone], zone, change.loc[zone], quality)
         load[zone] = _same_weekdays(donor.load)[zone] * change.at[zone, "demand"]
         if zone in seen.shapes.columns:
@@ -54,8 +54,9 @@ def record_2014(seen: Observed2014, donor: Record, units: pd.DataFrame) -> Recor
         gap = load[zone].mean() + exports[zone] + pumping_losses([zone])[zone] - supplied
         table["unreported"] = max(round(gap), 0)
         load[zone] = load[zone] - min(gap, 0)
+    lines = borders.usable_capacity(pd.concat(zones, axis=1))
     record = Record(pd.concat(zones, axis=1, names=["zone", "type"]).sort_index(axis=1))
-    capacity, lines = complete_capacity(record, quality), borders.listed_capacity(time)
+    capacity = complete_capacity(record, quality)
     return Record(
         generation=record.generation,
         load=pd.DataFrame(load),

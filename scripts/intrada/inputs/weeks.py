@@ -19,6 +19,9 @@ class Weeks:
     def mean(self, series: pd.Series) -> np.ndarray:
         return series.groupby(self.of_hour).mean().to_numpy()
 
+    def smooth(self, weekly: np.ndarray, window: int) -> np.ndarray:
+        return pd.Series(weekly).rolling(window, center=True, min_periods=1).mean().to_numpy()
+
     def upper(self, series: pd.Series, window: int = 1, quantile: float = 0.98) -> np.ndarray:
         """The highest level reached within the `window` weeks around each week."""
         level = series.groupby(self.of_hour).quantile(quantile)

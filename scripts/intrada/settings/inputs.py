@@ -48,7 +48,7 @@ class InputSettings(Section):
     )
     causes: Causes = Causes()
     headroom: float = Field(
-        0.05, ge=0, le=1, description="fossil capacity available above the observed peak output"
+        0.1, ge=0, le=1, description="gas-fired capacity available above the observed peak output"
     )
     reserve_share: float = Field(0.04, ge=0, le=0.2, description="reserve, as a share of peak load")
     cause_weeks: int = Field(
