@@ -64,7 +64,6 @@ def speed_benchmark(
     runs = benchmark_runs.set_index("label")
     _draw_rivals(panels["time"], runs, "seconds", "Time (s)")
     _draw_rivals(panels["memory"], runs, "peak_mb", "Peak memory (MB)")
-    panels["time"].set_xscale("log")
     style.legend_above(fig)
     compared = runs.loc[[name for own, (_, other) in RIVALS.items() for name in (own, other)]]
     data = [judged, compared[["seconds", "peak_mb", "finished"]].reset_index()]
@@ -88,11 +87,14 @@ def _draw_targets(ax: Axes, rows: pd.DataFrame) -> None:
 def _draw_rivals(ax: Axes, runs: pd.DataFrame, column: str, label: str) -> None:
     place = np.arange(len(RIVALS))
     ours, theirs = runs.loc[list(RIVALS)], runs.loc[[other for _, other in RIVALS.values()]]
-    ax.barh(place - 0.19, ours[column], 0.36, color=style.BLUE, label="Intrada")
+    own = ax.barh(place - 0.19, ours[column], 0.36, color=style.BLUE, label="Intrada")
     bars = ax.barh(place + 0.19, theirs[column], 0.36, color=style.ORANGE, label="Other solver")
     for bar, finished in zip(bars, theirs["finished"], strict=True):
         if str(finished).lower() in ("false", "0", "0.0"):
             ax.barh(bar.get_center()[1], bar.get_width(), 0.36, fill=False, hatch="////", lw=0)
+    for group in (own, bars):
+        ax.bar_label(group, fmt=lambda value: _amount(value, ""), padding=2, fontsize=7)
+    ax.margins(x=0.22)
     ax.set_yticks(place, [name for name, _ in RIVALS.values()])
     ax.set(xlabel=label, ylim=(len(RIVALS) - 0.5, -0.5))
     ax.grid(False, axis="y")
