@@ -1,4 +1,4 @@
-"""Intrada: from public data to day-ahead and intraday prices. See docs/reproduction.md."""
+# Intrada: from public data to day-ahead and intraday prices. See docs/reproduction.md.
 
 
 include: "workflow/functions/common.smk"

@@ -1,4 +1,4 @@
-"""Inputs of the rules in rules/benchmark.smk. None of them is part of the default target."""
+# Inputs of the rules in rules/benchmark.smk. None of them is part of the default target.
 
 from intrada.benchmarks import plan as benchmark_plan
 

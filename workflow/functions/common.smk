@@ -1,4 +1,4 @@
-"""What all rules use: settings by study, resources, and the command `intrada`."""
+# What all rules use: settings by study, resources, and the command `intrada`.
 
 import json
 import shlex

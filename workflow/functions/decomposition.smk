@@ -1,4 +1,4 @@
-"""Targets and inputs of the rules in rules/decomposition.smk."""
+# Targets and inputs of the rules in rules/decomposition.smk.
 
 MODELS_PER_JOB = 500
 JOBS_FOR_ALL_MODELS = 100

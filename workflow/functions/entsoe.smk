@@ -1,4 +1,4 @@
-"""Which zones a study retrieves from ENTSO-E, and what each job is told."""
+# Which zones a study retrieves from ENTSO-E, and what each job is told.
 
 from intrada.errors import InputError
 from intrada.settings.entsoe import ZONES as ENTSOE_ZONES
@@ -39,5 +39,7 @@ def entsoe_exports(wildcards):
 
 
 def entsoe_zone_settings(wildcards):
-    own = settings(wildcards.study).entsoe.model_copy(update={"exports": tuple(entsoe_exports(wildcards))})
+    own = settings(wildcards.study).entsoe.model_copy(
+        update={"exports": tuple(entsoe_exports(wildcards))}
+    )
     return own.model_dump_json(exclude=set(ENTSOE_PACE))

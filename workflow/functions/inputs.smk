@@ -1,4 +1,4 @@
-"""Where downloads and records lie, and the targets of rules/retrieve.smk and rules/build.smk."""
+# Where downloads and records lie, and the targets of rules/retrieve.smk and rules/build.smk.
 
 from intrada.case.write import CASE_FILES
 from intrada.sources import year_2014

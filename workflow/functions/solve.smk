@@ -1,4 +1,4 @@
-"""Inputs of the rules in rules/solve.smk."""
+# Inputs of the rules in rules/solve.smk.
 
 from intrada.result.folder import RESULT_FILES
 

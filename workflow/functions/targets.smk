@@ -1,4 +1,4 @@
-"""The tables that a study's report is drawn from."""
+# The tables that a study's report is drawn from.
 
 
 def stage_targets(study):

@@ -1,4 +1,4 @@
-"""The speed benchmark. A job that times Intrada takes every core, so that it runs alone."""
+# The speed benchmark. A job that times Intrada takes every core, so that it runs alone.
 
 
 rule benchmark_case:
@@ -101,6 +101,7 @@ rule benchmark_units:
         **needs("benchmark_units"),
     params:
         study=subpath(input.year, ancestor=2),
+        downloads=str(DOWNLOADS),
         settings=benchmark_section("benchmark", "unit_sample", "seed"),
         market=market_of_year,
     shell:
@@ -122,8 +123,10 @@ rule benchmark_year:
         **needs("benchmark_year"),
     params:
         study=subpath(input.year, ancestor=2),
+        downloads=str(DOWNLOADS),
     shell:
-        "intrada step benchmark year {params.study:q} {DOWNLOADS:q} {output.record:q} > {log:q} 2>&1"
+        "intrada step benchmark year {params.study:q} {params.downloads:q} {output.record:q}"
+        " > {log:q} 2>&1"
 
 
 rule benchmark:

@@ -1,4 +1,4 @@
-"""From a year's record to a study's base case, and to what it is validated against."""
+# From a year's record to a study's base case, and to what it is validated against.
 
 
 rule complete_record:

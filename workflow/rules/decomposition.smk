@@ -1,4 +1,4 @@
-"""The paper's benchmarks of the unit solvers, and its price method beside the default path."""
+# The paper's benchmarks of the unit solvers, and its price method beside the default path.
 
 
 rule decomposition_part:
@@ -29,13 +29,13 @@ rule decomposition_part:
 
 
 rule decomposition_runs:
-    localrule: True
     input:
         decomposition_parts,
     output:
         table="results/{study}/tables/decomposition_runs.csv",
     log:
         "results/{study}/logs/decomposition/runs.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1

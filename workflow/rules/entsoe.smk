@@ -1,4 +1,4 @@
-"""Observations from the ENTSO-E Transparency Platform. The token stays in the environment."""
+# Observations from the ENTSO-E Transparency Platform. The token stays in the environment.
 
 
 rule entsoe_zone:

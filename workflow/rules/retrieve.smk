@@ -1,4 +1,4 @@
-"""Pinned downloads, and the record of each year. All studies share them."""
+# Pinned downloads, and the record of each year. All studies share them.
 
 
 rule download:
@@ -20,7 +20,7 @@ rule download:
     params:
         sha256=lambda wildcards: PINNED[wildcards.name].sha256,
     shell:
-        "intrada step download file {wildcards.name:q} --mirror=\"$mirror\" > {log:q} 2>&1"
+        'intrada step download file {wildcards.name:q} --mirror="$mirror" > {log:q} 2>&1'
 
 
 rule elmada_record:
@@ -62,7 +62,7 @@ rule paper_record:
         donor=subpath(input.donor, parent=True),
         out=subpath(output.last, parent=True),
     shell:
-        "intrada step inputs paper-record {params.donor:q} {params.out:q} --mirror=\"$mirror\" > {log:q} 2>&1"
+        'intrada step inputs paper-record {params.donor:q} {params.out:q} --mirror="$mirror" > {log:q} 2>&1'
 
 
 rule fit_load:
@@ -80,7 +80,7 @@ rule fit_load:
     resources:
         **needs("fit_load"),
     shell:
-        "intrada step inputs fit-load {output.model:q} --mirror=\"$mirror\" > {log:q} 2>&1"
+        'intrada step inputs fit-load {output.model:q} --mirror="$mirror" > {log:q} 2>&1'
 
 
 rule test_load:
@@ -100,4 +100,4 @@ rule test_load:
     params:
         records=lambda wildcards, input: [str(Path(last).parent) for last in input.records],
     shell:
-        "intrada step inputs test-load {params.records:q} {output.table:q} --mirror=\"$mirror\" > {log:q} 2>&1"
+        'intrada step inputs test-load {params.records:q} {output.table:q} --mirror="$mirror" > {log:q} 2>&1'
