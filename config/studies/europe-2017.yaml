@@ -1,5 +1,5 @@
 base: europe-2018
-description: Europe's day-ahead markets and Germany's intraday market in 2017
+description: Europe's day-ahead markets and the intraday markets of DE, AT and CH in 2017
 
 inputs:
   year: 2017

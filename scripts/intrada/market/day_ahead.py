@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from intrada.market.changes import Changes
 from intrada.market.commitments import Commitments
 from intrada.market.dispatch import NEGLIGIBLE
-from intrada.market.dispatch_lp import Changes
 from intrada.market.hedging import Hedging
 from intrada.system import SURPLUS_COST, UNSERVED_COST, Floats
 
@@ -31,16 +31,16 @@ def _reroute(hedging: Hedging) -> None:
     """Let intraday neighbours with room to spare cover what a zone cannot."""
     links, short, changes = hedging.links, hedging.shortfall(), Changes()
     down, up = hedging.room()
-    balances, hours = changes.add_rows(short, short), np.ones(short.shape[1], dtype=bool)
+    balances = changes.add_rows(short, short)
     for room, cost, sign in (
         (up, 1.0, 1.0),
         (down, 1.0, -1.0),
         (np.inf, UNSERVED_COST, 1.0),
         (np.inf, SURPLUS_COST, -1.0),
     ):
-        column = changes.add_columns(np.zeros_like(short), 0.0, room, cost, 0.0, hours)
+        column = changes.add_columns(np.zeros_like(short), 0.0, room, cost)
         changes.add_entries(balances, column, sign)
-    flow = changes.add_columns(links.flow, links.low, links.high, 0.0, 0.0, hours)
+    flow = changes.add_columns(links.flow, links.low, links.high, 0.0)
     changes.add_entries(balances[links.sink], flow, 1.0)
     changes.add_entries(balances[links.source], flow, -1.0)
     changes.apply()

@@ -7,7 +7,7 @@ import numpy as np
 from intrada.errors import SolverError
 from intrada.market.balance import Balance
 from intrada.market.commitments import HEADROOM, ON, START_COST
-from intrada.market.dispatch_lp import optimise
+from intrada.market.dispatch_lp import Scope, optimise
 from intrada.market.hydro import PUMP, TURBINE
 from intrada.market.merit_order import settle
 from intrada.market.nodes import add_rows
@@ -20,6 +20,8 @@ DISPATCH_SWEEPS = 300
 SMALL = 30_000  # columns up to which the whole programme is solved
 EVERY_STEP = 10**6
 CLEAR_MARGIN = 0.05
+DEEP = 3  # steps on each side of the margin
+JOINT_HOURS = 12  # most hours in which all zones and scenarios are solved as one; it is slow
 NEARBY = 2  # hours
 NEGLIGIBLE = 1e-5  # MW of rounding
 
@@ -47,30 +49,65 @@ def is_small(balance: Balance) -> bool:
 
 def dispatch(market: Market, changed: Flags | None = None) -> Dispatch:
     """If only the `changed` hours differ from the last dispatch, a large case redoes just those."""
-    balance = market.balance
-    every_hour = np.ones(market.system.hours, dtype=bool)
-    if is_small(balance):
-        _follow_ramps(market)
-        _follow_levels(balance)
-        _improve(market, every_hour, EVERY_STEP, np.inf)
-        return _read(market)
-    if changed is None:
+    balance, small = market.balance, is_small(market.balance)
+    hours = np.ones(market.system.hours, dtype=bool) if changed is None or small else changed
+    if changed is None and not small:
         balance.sweep(DISPATCH_SWEEPS)
+    if changed is None or small:
         _follow_levels(balance)
     _follow_ramps(market)
-    _improve(market, every_hour if changed is None else changed, 1, CLEAR_MARGIN)
-    # Prices in the sweeps rise slowly for a small deficit, so what they hold may be able to help.
-    cost = _meet_exactly(balance)
-    short = ((cost >= UNSERVED_COST) | (cost <= -SURPLUS_COST)).any(axis=0)
-    if short.any():
-        around = np.convolve(short, np.ones(2 * NEARBY + 1))[NEARBY:-NEARBY] > 0
-        _improve(market, around, 3, np.inf)
+    if small:
+        _improve(
+            market, Scope(np.ones(balance.supply.shape, dtype=bool), hours, EVERY_STEP, np.inf)
+        )
+    else:
+        _improve_in_stages(market, hours)
     return _read(market)
 
 
-def _improve(market: Market, hours: Flags, depth: int, clear_margin: float) -> None:
-    _meet_exactly(market.balance)
-    optimise(market.balance, market.uncovered(), hours, depth, clear_margin)
+def _improve_in_stages(market: Market, hours: Flags) -> None:
+    """Day-ahead flows first; with those fixed, every scenario is a programme of its own.
+
+    Prices in the sweeps rise slowly for a small deficit. So wherever one is left, each stage is
+    repeated with nothing held at a limit.
+    """
+    balance, nodes = market.balance, market.nodes
+    intraday = market.system.zones.intraday[nodes.zone, None]
+    _improve(market, Scope(~intraday & hours, hours, 1, CLEAR_MARGIN))
+    again = _around((_out_of_balance(balance) & ~intraday).any(axis=0, keepdims=True))[0]
+    _improve(market, Scope(~intraday & again, again, DEEP, np.inf))
+    if not intraday.any():
+        return
+    never = np.zeros_like(hours)
+    _improve(market, Scope(intraday & (hours | again), never, 1, CLEAR_MARGIN))
+    scenario = np.arange(len(nodes.zone)) - nodes.first[nodes.zone]
+    short = np.zeros((scenario.max() + 1, len(hours)), dtype=bool)
+    np.logical_or.at(short, scenario, _out_of_balance(balance) & intraday)
+    _improve(market, Scope(intraday & _around(short)[scenario], never, DEEP, np.inf))
+    left = _out_of_balance(balance).any(axis=0)
+    if left.sum() <= JOINT_HOURS:
+        _improve(
+            market, Scope(np.broadcast_to(left, balance.supply.shape).copy(), left, DEEP, np.inf)
+        )
+
+
+def _improve(market: Market, scope: Scope) -> None:
+    if scope.nodes.any():
+        _meet_exactly(market.balance)
+        optimise(market.balance, market.uncovered(), scope)
+
+
+def _out_of_balance(balance: Balance) -> Flags:
+    """Where there is unserved energy or surplus, by node and hour."""
+    cost = _meet_exactly(balance)
+    return (cost >= UNSERVED_COST) | (cost <= -SURPLUS_COST)
+
+
+def _around(hours: Flags) -> Flags:
+    for _ in range(NEARBY):
+        padded = np.pad(hours, ((0, 0), (1, 1)))
+        hours = hours | padded[:, 2:] | padded[:, :-2]
+    return hours
 
 
 def _follow_levels(balance: Balance) -> None:

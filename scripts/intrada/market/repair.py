@@ -14,7 +14,7 @@ from intrada.system import FORCED_OFF, FORCED_ON, FREE, SURPLUS_COST, UNSERVED_C
 DIVE_STEPS = 30
 DIVE_EVERY = 2
 IMPACT = 0.03  # share of a zone's size that moves its price by the price scale
-DESCENTS = 6
+DESCENTS = 12
 EFFORT = 250_000  # columns of the dispatch × tries in a row that may gain nothing
 MOST_PATIENCE = 50
 SETTLING = 20  # iterations before another dive

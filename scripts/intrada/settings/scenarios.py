@@ -9,7 +9,7 @@ from intrada.settings.section import Section
 
 class ScenarioSettings(Section):
     zones: list[str] | Literal["all"] | None = Field(
-        None, description="zones with an intraday market, or all; unset: DE, else the largest zone"
+        None, description="zones with an intraday market, or all; unset: DE, AT, CH, or the largest"
     )
     count: int = Field(20, ge=2, le=2000, description="scenarios after reduction")
     paths: int = Field(

@@ -20,6 +20,9 @@ from intrada.whatif import demand, fleet, fuel
 from intrada.whatif.names import by_name, name_problems, unknown
 from intrada.whatif.sweep import swept_keys
 
+# Alone, Germany's intraday prices would spread far wider than the observed ones.
+GERMAN_INTRADAY_AREA = ("DE", "AT", "CH")
+
 
 class Base(NamedTuple):
     folder: Path
@@ -73,7 +76,9 @@ def intraday_zones(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettin
     if isinstance(asked, list):
         return [zone for zone in possible if zone in asked]
     if asked is None and draws_errors(base):
-        return ["DE" if "DE" in case.zones else str(case.load.sum().idxmax())]
+        if "DE" not in case.zones:
+            return [str(case.load.sum().idxmax())]
+        return [zone for zone in case.zones if zone in GERMAN_INTRADAY_AREA]
     return possible
 
 
