@@ -89,10 +89,10 @@ await "sinfo --noheader --format %t | grep -qx idle"
 study=(--config "market={slice_hours: 24, gap_tolerance: 1}" -- "$@")
 intrada init "$state/cluster" >/dev/null
 intrada init "$state/local" >/dev/null
+intrada run "$state/local" --cores 1 "${study[@]}"
 intrada run "$state/cluster" --profile workflow/profiles/slurm \
     --slurm-status-command squeue --slurm-no-account \
     --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 2 "${study[@]}"
-intrada run "$state/local" --cores 1 --quiet all "${study[@]}"
 
 squeue --states all --format "%.5i %.10T %.5C %.11m %.11l %k"
 completed=$(squeue --noheader --states completed | wc -l)

@@ -18,6 +18,7 @@ from intrada.settings.study import StudySettings
 from intrada.settings.validate import sections_in
 
 MARK = "<!-- Below this line: python -m intrada.settings.reference docs/settings.md -->\n"
+_INNER: dict[object, str] = {dict: ".NAME.", list: "[].", tuple: "[]."}
 
 
 def refreshed(page: str) -> str:
@@ -41,7 +42,7 @@ def _rows(model: type[BaseModel], prefix: str) -> Iterator[tuple[str, str, str]]
     for name, field in model.model_fields.items():
         if not isinstance(field.default, BaseModel):
             yield f"{prefix}{name}", _default(field), _meaning(field)
-        inner = {dict: ".NAME.", list: "[]."}.get(get_origin(field.annotation) or object, ".")
+        inner = _INNER.get(get_origin(field.annotation), ".")
         for section in dict.fromkeys(sections_in(field.annotation)):
             yield from _rows(section, f"{prefix}{name}{inner}")
 
