@@ -40,7 +40,7 @@ class Changes:
         free: ArrayLike = True,
         pull: ArrayLike = 0.0,
     ) -> Ints:
-        """Column numbers; -1 where a value is not free, or a `pull` beyond ±1 holds it at a limit."""
+        """Column numbers; -1 where not free, or where a `pull` beyond ±1 holds it at a limit."""
         down, up = np.minimum(lower - value, 0.0), np.maximum(upper - value, 0.0)
         held = (np.less(pull, -1.0) & (down > -AT_LIMIT)) | (
             np.greater(pull, 1.0) & (up < AT_LIMIT)
