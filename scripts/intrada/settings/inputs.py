@@ -44,7 +44,7 @@ class InputSettings(Section):
     )
     fuel_prices: FuelPrices = FuelPrices()
     fast_technologies: list[Technology] = Field(
-        ["ocgt", "oil"], description="technologies that may start in the intraday market"
+        ["ccgt", "ocgt", "oil"], description="technologies that may start in the intraday market"
     )
     causes: Causes = Causes()
     headroom: float = Field(
