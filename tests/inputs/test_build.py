@@ -15,7 +15,7 @@ from intrada.inputs.complete import complete
 from intrada.inputs.costs import hub_prices
 from intrada.inputs.observed import observed_tables
 from intrada.settings.inputs import Causes, FuelPrices, InputSettings
-from intrada.sources.record import year_hours
+from intrada.sources.record import Record, read_record, write_record, year_hours
 
 
 @pytest.fixture(scope="module")
@@ -137,6 +137,14 @@ def test_forecasts_replace_actuals_without_their_bias(record):
     base = build_base(replace(record, forecasts=forecasts), InputSettings())
     assert base.case.load["DE"].to_numpy() == pytest.approx(record.load["DE"] + noise, abs=0.1)
     assert set(base.extras["forecast_history.parquet"]["source"]) == {"load"}
+
+
+def test_a_stored_record_of_one_zone_without_germany_builds(tmp_path):
+    raw = made_up_record(weeks=1)
+    write_record(complete(Record(raw.generation[["FR"]])), tmp_path)
+    case = build(read_record(tmp_path))
+    assert case.zones == ["FR"]
+    assert available(case, "FR", "nuclear").min() > 3000
 
 
 def test_one_zone_alone_has_no_lines_and_fast_units_follow_the_setting(record):

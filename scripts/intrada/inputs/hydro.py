@@ -50,7 +50,8 @@ def hydro_tables(
     """For the zones of `reserve`, the share of capacity that each holds back."""
     weeks = Weeks(record.time)
     first = record.time.get_indexer(time[:1])[0]
-    storages, inflow, minimum = {}, {}, {}
+    storages: dict[str, tuple[str | float, ...]] = {}
+    inflow, minimum = {}, {}
     listed = listed_hydro(record, list(reserve.index))
     for zone in reserve.index:
         own, facts, usable = record.generation[zone], listed.loc[zone], 1 - reserve[zone]

@@ -34,7 +34,7 @@ def causes_table(record: Record, inputs: InputSettings, market: MarketSettings) 
     weeks = sample_weeks(period(record, inputs), inputs.cause_weeks)
     variants = {"all": inputs.causes}
     variants |= {c: inputs.causes.model_copy(update={c: False}) for c, on in inputs.causes if on}
-    rows = []
+    rows: list[tuple[str | float, ...]] = []
     for name, causes in variants.items():
         print(f"causes: {name} ({len(rows) + 1} of {len(variants)})", file=sys.stderr)
         price = pd.concat([_prices(record, inputs, market, causes, *week)[zone] for week in weeks])
