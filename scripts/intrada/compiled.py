@@ -81,7 +81,7 @@ def _compile(function: Function, **options: Any) -> Function:
         before = config.CACHE_DIR
         config.CACHE_DIR = str(cache_folder() / _fingerprint(function.__module__))
         try:
-            dispatcher._cache = _SharedCache(function)
+            cast(Any, dispatcher)._cache = _SharedCache(function)
         finally:
             config.CACHE_DIR = before
     return cast(Function, dispatcher)

@@ -41,7 +41,7 @@ class Changes:
         pull: ArrayLike = 0.0,
     ) -> Ints:
         """Column numbers; -1 where not free, or where a `pull` beyond ±1 holds it at a limit."""
-        down, up = np.minimum(lower - value, 0.0), np.maximum(upper - value, 0.0)
+        down, up = np.subtract(lower, value).clip(max=0.0), np.subtract(upper, value).clip(min=0.0)
         held = (np.less(pull, -1.0) & (down > -AT_LIMIT)) | (
             np.greater(pull, 1.0) & (up < AT_LIMIT)
         )

@@ -74,7 +74,7 @@ def _improve_in_stages(market: Market, hours: Flags) -> None:
     balance, nodes = market.balance, market.nodes
     intraday = market.system.zones.intraday[nodes.zone, None]
     _improve(market, Scope(~intraday & hours, hours, 1, CLEAR_MARGIN))
-    again = _around((_out_of_balance(balance) & ~intraday).any(axis=0, keepdims=True))[0]
+    again = _around(np.atleast_2d((_out_of_balance(balance) & ~intraday).any(axis=0)))[0]
     _improve(market, Scope(~intraday & again, again, DEEP, np.inf))
     if not intraday.any():
         return
@@ -84,7 +84,7 @@ def _improve_in_stages(market: Market, hours: Flags) -> None:
     short = np.zeros((scenario.max() + 1, len(hours)), dtype=bool)
     np.logical_or.at(short, scenario, _out_of_balance(balance) & intraday)
     _improve(market, Scope(intraday & _around(short)[scenario], never, DEEP, np.inf))
-    left = _out_of_balance(balance).any(axis=0)
+    left = _out_of_balance(balance).sum(axis=0) > 0
     if left.sum() <= JOINT_HOURS:
         _improve(
             market, Scope(np.broadcast_to(left, balance.supply.shape).copy(), left, DEEP, np.inf)

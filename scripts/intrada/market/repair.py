@@ -14,7 +14,8 @@ from intrada.system import FORCED_OFF, FORCED_ON, FREE, SURPLUS_COST, UNSERVED_C
 DIVE_STEPS = 30
 DIVE_EVERY = 2
 IMPACT = 0.03  # share of a zone's size that moves its price by the price scale
-DESCENTS = 12
+SMALL_DESCENTS = 12
+LARGE_DESCENTS = 4
 EFFORT = 250_000  # columns of the dispatch × tries in a row that may gain nothing
 MOST_PATIENCE = 50
 SETTLING = 20  # iterations before another dive
@@ -51,11 +52,11 @@ def dive(market: Market, order: Ints, iterations: int = DIVE_EVERY) -> None:
 
 
 def descend(market: Market, order: Ints) -> Repaired:
-    """Dispatch and local search in turn, until neither has anything left to gain."""
-    small = is_small(market.balance)
-    best = _dispatched(market)
-    for _ in range(DESCENTS):
-        changed = improve(market, order)
+    """Dispatch and local search in turn. A large case goes on only for its unserved energy."""
+    small, rows = is_small(market.balance), market.rows
+    best, asked = _dispatched(market), order
+    for _ in range(SMALL_DESCENTS if small else LARGE_DESCENTS):
+        changed = improve(market, asked) if len(asked) else np.zeros(1, dtype=bool)
         if not changed.any():
             break
         found = _dispatched(market, changed)
@@ -63,8 +64,9 @@ def descend(market: Market, order: Ints) -> Repaired:
             best.restore()
             break
         best = found
-        if not (small or best.found.unserved.any()):
-            break
+        if not small:
+            short_before = np.concatenate([[0], np.cumsum(found.found.unserved.any(axis=1))])
+            asked = order[(short_before[rows.stop] > short_before[rows.first])[order]]
     return best
 
 

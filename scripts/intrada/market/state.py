@@ -170,7 +170,7 @@ class Market:
         if not (self.hedging and self.hedging.risk_averse):
             return
         self.balance.premium[:] = (price - neutral)[len(self.nodes.zone) :]
-        for row in np.flatnonzero(rows.stop - rows.first > 1):
+        for row in np.flatnonzero(rows.stop - rows.first > 1).tolist():
             price_hours(rows, row, fleet, price, self.risk_weight, ramping, terms)
             self.tilt[row] = terms[:2]
             price_hours(rows, row, fleet, neutral, self.neutral_weight, ramping, terms)
