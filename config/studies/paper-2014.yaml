@@ -4,6 +4,12 @@ description: The paper's year, from pinned public files
 inputs:
   source: paper-2014
   year: 2014
+  cause_weeks: 0 # europe-2018 has this table, and the larger sample for the solver benchmarks
+
+decomposition:
+  sample: 80
+  sensitivity_sample: 0
+  scaling_sample: 0
 
 variants:
   # The paper's assumption: every commitment is fixed the day before.

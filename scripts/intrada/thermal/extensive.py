@@ -59,7 +59,7 @@ def value_of(terms: list[Term], values: Floats) -> Floats:
 def read_plan(unit: Unit, prices: Prices, on: Floats, sale: Floats, headroom: Floats) -> Plan:
     """A solver's values, cleared of its rounding and valued by (12)."""
     commitment = np.broadcast_to(on, prices.intraday.shape).astype(np.int8)
-    output = commitment * np.clip(unit.low + headroom, unit.low, unit.high)
+    output: Floats = np.clip(unit.low + headroom, unit.low, unit.high) * commitment
     if len(output) == 1 and np.array_equal(prices.intraday[0], prices.day_ahead):
         sale = output[0]  # without a second market, what is made is sold day-ahead
     elif unit.intraday_start:

@@ -1,7 +1,7 @@
 """A linopy model as a live HiGHS model, to be changed and solved again."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import linopy
@@ -115,7 +115,8 @@ class LiveModel:
 
     def set_row_limits(self, upper: Floats) -> None:
         count = len(upper)
-        self.highs.changeRowsBounds(count, np.arange(count), np.full(count, -np.inf), upper)
+        highs: Any = self.highs  # highspy's type stubs lack this method
+        highs.changeRowsBounds(count, np.arange(count), np.full(count, -np.inf), upper)
 
     def add_violations(self) -> None:
         """Give every row a column, at a cost of 1, by which it may exceed its upper limit."""
@@ -187,6 +188,6 @@ class LiveModel:
             self.highs.setSolution(len(start), np.arange(len(start)), start)
         return self.run()
 
-    def _set_options(self, **options: object) -> None:
+    def _set_options(self, **options: bool | float | str) -> None:
         for name, value in options.items():
             self.highs.setOptionValue(name, value)

@@ -48,7 +48,8 @@ def unavailable(zone: Zone, units: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataF
     """MW out of service by type, and by listed unit. A type without any notice is unknown."""
     notices = _notices(zone, units)
     by_plant = grouped(notices, lambda notice: notice.tags[PLANT])
-    by_type, by_unit = {}, {}
+    by_type = {}
+    by_unit: dict[str, pd.Series] = {}
     for kind in sorted({_type(notice) for notice in notices}):
         listed = units[units["type"] == kind]
         if listed.empty:

@@ -37,7 +37,8 @@ class Query:
 
 
 def _prices(client: Client, area: str, start: pd.Timestamp, end: pd.Timestamp, offset: int) -> None:
-    client.query_day_ahead_prices(area, start, end, offset, 1 if area in ("DE_LU", "AT") else None)
+    coupled_auction = {"sequence": 1} if area in ("DE_LU", "AT") else {}
+    client.query_day_ahead_prices(area, start, end, offset, **coupled_auction)
 
 
 def _plant_outages(
