@@ -16,7 +16,7 @@ from intrada.thermal.problem import Tolerance
 Status = highspy.HighsModelStatus
 
 INTEGRAL = 1e-7
-OPTIONS = {
+OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "threads": 1,
     "simplex_dual_edge_weight_strategy": 1,  # Devex; the dense CVaR rows slow steepest edge down
