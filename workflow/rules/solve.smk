@@ -80,7 +80,7 @@ rule clear_slice:
     params:
         settings=section("market"),
     shell:
-        "intrada step market slice {input.planned:q}/{wildcards.slice}.npz {output.cleared:q}"
+        "intrada step market slice {input.planned:q}/{wildcards.slice:q}.npz {output.cleared:q}"
         " --settings {params.settings:q} > {log:q} 2>&1"
 
 
