@@ -1,6 +1,7 @@
 """The cache of compiled code, tried in fresh processes on a two-module package."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -24,7 +25,7 @@ def start(tmp_path):
     (source / "callee.py").write_text(CALLEE.format(1))
     (source / "caller.py").write_text(CALLER)
 
-    def launch(cache=tmp_path / "cache"):
+    def launch(cache=tmp_path / "cache", source=source):
         places = {"NUMBA_CACHE_DIR": str(cache), "XDG_CACHE_HOME": str(cache)}
         command = [sys.executable, "-B", "-c", SCRIPT, str(source)]
         return subprocess.Popen(command, env=os.environ | places, stdout=subprocess.PIPE, text=True)
@@ -51,6 +52,17 @@ def test_a_changed_callee_or_a_damaged_entry_is_compiled_again(start, tmp_path):
     for entry in (tmp_path / "cache").rglob("*.nbc"):
         entry.write_bytes(entry.read_bytes()[:100])
     assert answer(start()) == (10, False)
+
+
+def test_another_installation_shares_the_code_unless_a_constant_differs(start, tmp_path):
+    source, other = tmp_path / "source", tmp_path / "other"
+    (source / "callee.py").write_text("from intrada.sizes import SIZE\n" + CALLEE.format("SIZE"))
+    (source / "sizes.py").write_text("SIZE = 1")
+    answer(start())
+    shutil.copytree(source, other)
+    assert answer(start(source=other)) == (2, True)
+    (other / "sizes.py").write_text("SIZE = 3")
+    assert answer(start(source=other)) == (6, False)
 
 
 def test_code_runs_where_no_cache_can_be_written(start, tmp_path):

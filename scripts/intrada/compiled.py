@@ -6,12 +6,13 @@ import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
+from numbers import Number
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from numba.core.dispatcher import Dispatcher
 from platformdirs import user_cache_dir
 
@@ -34,7 +35,7 @@ def cache_folder() -> Path:
 
 @cache
 def _fingerprint(module_name: str) -> str:
-    """Hash of a module and of every module whose kernels or array records it imports.
+    """Hash of a module, its constants, and every module whose kernels or records it imports.
 
     Numba itself watches only a kernel's own file, and would keep stale copies of its callees.
     """
@@ -45,14 +46,35 @@ def _fingerprint(module_name: str) -> str:
         if isinstance(value, Dispatcher) or (isinstance(value, type) and issubclass(value, tuple))
     }
     digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    for name, value in sorted(vars(module).items()):
+        if isinstance(value, Number):
+            digest.update(f"{name}={value}".encode())
     for name in sorted(imported - {module_name}):
         if name.startswith("intrada."):
             digest.update(_fingerprint(name).encode())
     return digest.hexdigest()[:16]
 
 
+class _ByContent(UserProvidedCacheLocator):
+    """The folder depends on the source alone, so installations of one version share it."""
+
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        super().__init__(function, file)
+        self._cache_path = str(cache_folder() / _fingerprint(function.__module__))
+
+    @classmethod
+    def from_function(cls, py_func: Callable[..., Any], py_file: str) -> "_ByContent":
+        return cls(py_func, py_file)
+
+
+class _Entries(CompileResultCacheImpl):
+    _locator_classes = [_ByContent]  # noqa: RUF012
+
+
 class _SharedCache(FunctionCache):
     """Numba's cache under a lock. A damaged entry or a full disk costs a compilation, no more."""
+
+    _impl_class = _Entries
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -77,13 +99,7 @@ def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     dispatcher: Any = numba.njit(**options)(function)
     if isinstance(dispatcher, Dispatcher):
-        config: Any = numba.config
-        before = config.CACHE_DIR
-        config.CACHE_DIR = str(cache_folder() / _fingerprint(function.__module__))
-        try:
-            cast(Any, dispatcher)._cache = _SharedCache(function)
-        finally:
-            config.CACHE_DIR = before
+        cast(Any, dispatcher)._cache = _SharedCache(function)
     return cast(Function, dispatcher)
 
 
