@@ -44,7 +44,9 @@ class Hedge:
         hedged, weights = losses + self.spread @ sale, self.probability
         if self.beta == 0 or self.alpha == 0 or hedged.min() == hedged.max():
             return Sale((1.0 + self.beta) * float(weights @ hedged), sale, weights)
-        self._simplex = self._simplex or self._first_basis(hedged)
+        self._simplex = self._simplex or _first_basis(
+            self.spread, self._mean, self.probability, self.alpha, self.beta, hedged
+        )
         _dual_simplex(*self._simplex, losses, least, most, sale)
         objective = risk_objective(losses + self.spread @ sale, weights, self.alpha, self.beta)
         return Sale(objective, sale, self._weights(self._simplex[0]))
@@ -53,26 +55,6 @@ class Hedge:
         """Per hour, the least weighted loss of a day-ahead sale between these limits."""
         spread = weights @ self.spread
         return np.minimum(spread * least, spread * most)
-
-    def _first_basis(self, losses: Floats) -> tuple[Floats, Ints]:
-        """A dual feasible start, whose multipliers are the tail weights of these losses.
-
-        The columns are sales, slacks, etas and VaR. The last row holds the reduced costs.
-        """
-        scenarios, hours = self.spread.shape
-        tableau = np.zeros((scenarios + 1, hours + 2 * scenarios + 1))
-        rows = np.arange(scenarios)
-        basis = hours + rows
-        tableau[:-1, :hours], tableau[:-1, -1] = self.spread, -1.0
-        tableau[rows, basis], tableau[rows, basis + scenarios] = 1.0, -1.0
-        tableau[-1, :hours], tableau[-1, -1] = self._mean, self.beta
-        tableau[-1, hours + scenarios : -1] = self.beta * self.probability / (1.0 - self.alpha)
-        tail = np.flatnonzero(tail_weights(losses, self.probability, self.alpha)).tolist()
-        quantile, *worse = sorted(tail, key=lambda s: (losses[s], -s))
-        for s in worse:
-            _pivot(tableau, basis, s, hours + scenarios + s)
-        _pivot(tableau, basis, quantile, hours + 2 * scenarios)
-        return tableau, basis
 
     def _weights(self, tableau: Floats) -> Floats:
         """From the multipliers of (15), once they are moved exactly into CVaR's set."""
@@ -99,6 +81,46 @@ def _pivot(tableau: Floats, basis: Ints, row: int, column: int) -> None:
                 tableau[other, j] -= factor * pivot_row[j]
             tableau[other, column] = 0.0
     basis[row] = column
+
+
+@kernel
+def _first_basis(
+    spread: Floats, mean: Floats, probability: Floats, alpha: float, beta: float, losses: Floats
+) -> tuple[Floats, Ints]:
+    """A dual feasible start, whose multipliers are the tail weights of these losses.
+
+    The columns are sales, slacks, etas and VaR. The last row holds the reduced costs.
+    """
+    scenarios, hours = spread.shape
+    value_at_risk = hours + 2 * scenarios
+    tableau, basis = np.zeros((scenarios + 1, value_at_risk + 1)), np.full(scenarios, 0)
+    for s in range(scenarios):
+        for t in range(hours):
+            tableau[s, t] = spread[s, t]
+        basis[s], eta = hours + s, hours + scenarios + s
+        tableau[s, basis[s]], tableau[s, eta], tableau[s, value_at_risk] = 1.0, -1.0, -1.0
+        tableau[scenarios, eta] = beta * probability[s] / (1.0 - alpha)
+    for t in range(hours):
+        tableau[scenarios, t] = mean[t]
+    tableau[scenarios, value_at_risk] = beta
+    tail = tail_weights(losses, probability, alpha)
+    quantile = _take_least(tail, losses)
+    while (worse := _take_least(tail, losses)) >= 0:
+        _pivot(tableau, basis, worse, hours + scenarios + worse)
+    _pivot(tableau, basis, quantile, value_at_risk)
+    return tableau, basis
+
+
+@kernel
+def _take_least(tail: Floats, losses: Floats) -> int:
+    """Remove the scenario of least loss from the tail; -1 if it is empty."""
+    least = -1
+    for s in range(len(tail)):
+        if tail[s] > 0.0 and (least < 0 or losses[s] <= losses[least]):
+            least = s
+    if least >= 0:
+        tail[least] = 0.0
+    return least
 
 
 @vector_kernel
