@@ -13,7 +13,6 @@ from support.entsoe_server import FAULTS, TOKEN, serving
 
 from intrada.case.read import read_case
 from intrada.locations import ROOT
-from intrada.sources.facts import read_facts
 
 HOURS = pd.date_range("2024-03-30T23:00Z", periods=47, freq="h")  # with the clock change
 CONFIG = """
@@ -83,9 +82,11 @@ def test_what_was_published_reaches_the_case(study):
     assert (case.availability[unit][10:30] == 0).all()
     assert case.availability[unit][:10].min() > 0
     assert case.lines["capacity"].to_dict() == {"DE>FR": 300, "FR>DE": 300}
-    level, size = case.storages.loc["FR reservoir", ["initial_level", "energy_max"]]
-    whole = 1000 * read_facts("hydro").set_index("zone").at["FR", "reservoir_gwh"]
-    assert level / size == pytest.approx(world.reservoir("FR", HOURS)[0] / whole, rel=0.02)
+    # The minimum flow counts as feed-in, and takes its share of the published level with it.
+    release = world.generation("FR", pd.date_range(end=HOURS[-1], periods=336, freq="h"))["B12"]
+    free = 1 - release.min() / release.mean()
+    level = case.storages.at["FR reservoir", "initial_level"]
+    assert level == pytest.approx(free * world.reservoir("FR", HOURS)[0], rel=0.05)
     outside = world.net_exports("FR", HOURS) - world.exchange("FR", "DE", HOURS)
     outside += world.exchange("DE", "FR", HOURS)
     np.testing.assert_allclose(
