@@ -105,8 +105,10 @@ def _first_basis(
     tableau[scenarios, value_at_risk] = beta
     tail = tail_weights(losses, probability, alpha)
     quantile = _take_least(tail, losses)
-    while (worse := _take_least(tail, losses)) >= 0:
+    worse = _take_least(tail, losses)
+    while worse >= 0:
         _pivot(tableau, basis, worse, hours + scenarios + worse)
+        worse = _take_least(tail, losses)
     _pivot(tableau, basis, quantile, value_at_risk)
     return tableau, basis
 
