@@ -12,10 +12,13 @@ from intrada.sources.record import year_hours
 from intrada.validation.causes import causes_table, sample_weeks
 
 
-def test_sample_weeks_are_spread_and_stay_inside_the_period():
-    year = year_hours(2018)
-    assert [day.month for day, _ in sample_weeks(year, 4)] == [2, 5, 8, 11]
-    assert sample_weeks(year[:48], 4) == [(date(2018, 1, 1), 48)]
+def test_sample_weeks_are_spread_and_hold_the_lowest_residual_load():
+    residual_load = pd.Series(50.0, year_hours(2018))
+    residual_load["2018-06-20 12:00Z"] = 5.0
+    days = [day for day, _ in sample_weeks(residual_load, 4)]
+    assert [day.month for day in days] == [2, 6, 8, 11]
+    assert days[1] == date(2018, 6, 18)
+    assert sample_weeks(residual_load[:48], 4) == [(date(2018, 1, 1), 48)]
 
 
 def test_leaving_out_transport_costs_lowers_the_price():

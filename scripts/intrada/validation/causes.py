@@ -8,20 +8,27 @@ import pandas as pd
 
 from intrada.case.arrays import to_system
 from intrada.inputs.build import build_base, chosen_zones, period
+from intrada.inputs.feed_in import actuals
 from intrada.market.clearing import clear
 from intrada.settings.inputs import Causes, InputSettings
 from intrada.settings.market import MarketSettings
-from intrada.sources.record import MARKET_TIME, Record
+from intrada.sources.record import MARKET_TIME, WEATHER_TYPES, Record
 
 WEEK = 168
 
 
-def sample_weeks(time: pd.DatetimeIndex, count: int) -> list[tuple[date, int]]:
-    """First day and hours of the middle week of each of `count` equal parts of the period."""
+def sample_weeks(residual_load: pd.Series, count: int) -> list[tuple[date, int]]:
+    """First day and hours of the middle week of each of `count` equal parts of the period.
+
+    The part with the lowest residual load gives that week, where negative bids can show.
+    """
+    time = pd.DatetimeIndex(residual_load.index)
     weeks = max(len(time) // WEEK, 1)
-    chosen = np.unique(((np.arange(count) + 0.5) * weeks / count).astype(int))
+    chosen = ((np.arange(count) + 0.5) * weeks / count).astype(int)
+    lowest = int(residual_load.to_numpy()[: weeks * WEEK].argmin()) // WEEK
+    chosen[lowest * count // weeks] = lowest
     first_day = time[0].tz_convert(MARKET_TIME).date()
-    days = pd.Timestamp(first_day) + pd.to_timedelta(7 * chosen, unit="D")
+    days = pd.Timestamp(first_day) + pd.to_timedelta(7 * np.unique(chosen), unit="D")
     # Across the spring change of the clocks, a week from midnight ends an hour later.
     left = [int((time >= day.tz_localize(MARKET_TIME)).sum()) for day in days]
     return [(day.date(), min(WEEK, hours)) for day, hours in zip(days, left, strict=True)]
@@ -31,7 +38,8 @@ def causes_table(record: Record, inputs: InputSettings, market: MarketSettings) 
     """Deterministic day-ahead prices of Germany, else of the largest zone."""
     zones = chosen_zones(record, inputs)
     zone = "DE" if "DE" in zones else str(record.load[zones].mean().idxmax())
-    weeks = sample_weeks(period(record, inputs), inputs.cause_weeks)
+    actual = actuals(record, zone).loc[period(record, inputs)]
+    weeks = sample_weeks(actual["load"] - actual[WEATHER_TYPES].sum(axis=1), inputs.cause_weeks)
     variants = {"all": inputs.causes}
     variants |= {c: inputs.causes.model_copy(update={c: False}) for c, on in inputs.causes if on}
     rows: list[tuple[str | float, ...]] = []

@@ -18,8 +18,8 @@ _MEASURES = {
 @figure("validation", "What each cause adds to the prices")
 def cause_effects(causes: pd.DataFrame) -> tuple[Figure, pd.DataFrame] | None:
     """Day-ahead prices with all causes, less those with one cause left out, in deterministic runs
-    of the same sample weeks. A cause that lowers the mean absolute error (MAE) improves the model.
-    Causes interact, so their effects do not add up.
+    of the same sample weeks, one of which has the lowest residual load. A cause that lowers the
+    mean absolute error (MAE) improves the model. Causes interact, so their effects do not add up.
     """
     values = causes.set_index("cause")[list(_MEASURES)].dropna(axis=1, how="all")
     effects = (values.loc["all"] - values.drop("all")).sort_values("std", ascending=False)
@@ -30,6 +30,7 @@ def cause_effects(causes: pd.DataFrame) -> tuple[Figure, pd.DataFrame] | None:
     for panel, (measure, effect) in zip(panels, effects.items(), strict=True):
         panel.barh(rows_axis(panel, effects.index.map(style.words)), effect, 0.65)
         panel.axvline(0, color=style.BLACK, linewidth=0.6)
+        panel.locator_params(axis="x", nbins=4)
         panel.set_xlabel(f"Δ {_MEASURES[measure]}")
     return drawing, effects.reset_index()
 

@@ -61,40 +61,50 @@ def figure_1_cuts(decomposition_runs: pd.DataFrame) -> tuple[Figure, pd.DataFram
     return fig, data
 
 
-def _time_by_iterations(panel: Axes, runs: pd.DataFrame) -> pd.DataFrame:
-    needed = select(runs, "benders-multi")["iterations"].to_numpy()
-    solvers = (solver for solver in LOOKS if solver != "benders-single")
-    paired = pd.concat(select(runs, solver).assign(iterations=needed) for solver in solvers)
-    means = _means(paired, "iterations", "seconds")
+def _time_by_iterations(panel: Axes, runs: pd.DataFrame, of: str, most: float) -> pd.DataFrame:
+    """Each solver's time on the same models, grouped by the iterations of one of them."""
+    needed = select(runs, of)["iterations"].clip(upper=most).to_numpy()
+    solvers, by = (solver for solver in LOOKS if solver != "benders-single"), f"{of} iterations"
+    paired = pd.concat(select(runs, solver).assign(**{by: needed}) for solver in solvers)
+    means = _means(paired, by, "seconds")
     _lines(panel, means)
+    panel.set(xlabel="Iterations (count)", ylabel="Solving time (s)", yscale="log")
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return means
+
+
+def _mark_break_even(panel: Axes, runs: pd.DataFrame) -> None:
     gamma = break_even(runs)
     # A threshold lies between the last count for Benders and the first for closed.
     panel.axvline(gamma.value + 0.5, color=style.BLACK, linestyle="--", label="Break-even γ")
     panel.axvline(paper.GAMMA + 0.5, label=f"Paper's γ = {paper.GAMMA}", **style.SERIES["paper"])
-    panel.set(xlabel="Iterations that multicut needs (count)", ylabel="Solving time (s)")
     # If Benders wins at every count seen, the data give the threshold only from below.
-    relation = "≥" if gamma.value >= needed.max() else "="
-    panel.set(yscale="log", title=f"Break-even γ {relation} {gamma.text()}")
-    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
-    return means
+    relation = "≥" if gamma.value >= select(runs, "benders-multi")["iterations"].max() else "="
+    panel.set_title(f"Multicut: γ {relation} {gamma.text()}")
 
 
 @figure("benchmarks", "Solving time (the paper's figure 2)")
 def figure_2_solving_time(
     decomposition_runs: pd.DataFrame, decomposition_scaling: pd.DataFrame | None = None
 ) -> tuple[Figure, pd.DataFrame]:
-    """Mean processor time per unit and week, with its standard error. Left: the same models under
+    """Mean processor time per unit and week, with its standard error. First: the same models under
     each solver, grouped by the iterations that multicut needs. The break-even γ, given with its 95%
-    interval, minimises the total time if models above it are solved closed. Right: by scenarios."""
-    both = decomposition_scaling is not None
-    fig, panels = style.subplots(1, 1 + both, style.PAGE if both else style.COLUMN, 2.8)
-    data = [_time_by_iterations(panels[0], decomposition_runs)]
+    interval, minimises the total time if models above it are solved closed. Second: grouped by the
+    iterations that classic Benders needs. Third, where it was measured: by scenarios."""
+    fig, panels = style.subplots(1, 2 + (decomposition_scaling is not None), style.PAGE, 2.8)
+    data = [
+        _time_by_iterations(panels[0], decomposition_runs, "benders-multi", np.inf),
+        _time_by_iterations(panels[1], decomposition_runs, "benders-classic", 4),
+    ]
+    _mark_break_even(panels[0], decomposition_runs)
+    panels[1].set_title("Classic Benders")
+    panels[1].set_xticks([1, 2, 3, 4], ["1", "2", "3", "≥ 4"])
     if decomposition_scaling is not None:
         data.append(_means(decomposition_scaling, "scenarios", "seconds"))
-        _lines(panels[1], data[-1])
-        _scenario_axis(panels[1], decomposition_scaling)
-        panels[1].set(ylabel="Solving time (s)", yscale="log", title="Growth with scenarios")
-    style.legend_above(fig, columns=6 if both else 2)
+        _lines(panels[2], data[-1])
+        _scenario_axis(panels[2], decomposition_scaling)
+        panels[2].set(ylabel="Solving time (s)", yscale="log", title="Growth with scenarios")
+    style.legend_above(fig, columns=6)
     return fig, pd.concat(data)
 
 

@@ -63,6 +63,7 @@ def table_2_solvers(decomposition_runs: pd.DataFrame) -> pd.DataFrame:
             {
                 "Solver": NAMES[solver],
                 "Time (ms)": _time(times),
+                "Median (ms)": f"{1000 * runs['seconds'].median():.3g}",
                 "Saving (%)": saving(times, closed).text(digits=1) if compared else MISSING,
                 "Solved closed (%)": 100 * (runs["answered_by"] == "closed").mean(),
                 "At limit (runs)": f"{limits_hit(runs)} of {len(runs)}",

@@ -30,7 +30,7 @@ def _scaled(table: pd.DataFrame, names: dict[str, str], *units: str) -> dict[str
 def earnings(earnings: pd.DataFrame) -> Figure | None:
     """Expected revenues and costs per kW installed, over the study's hours, in the stochastic run.
     Intraday revenue is net of energy bought back. Margins are before fixed costs, heat sales and
-    payments for reserve.
+    payments for reserve, so plants that must run for their heat can show a loss.
     """
     rows = earnings[earnings["capacity"] > 0]
     if rows.empty:
