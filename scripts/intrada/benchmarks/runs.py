@@ -45,11 +45,9 @@ def run_intrada(run: Run, case: Case, market: MarketSettings, out: Path) -> Reco
     for name in result.summary["files"]:
         if name != "timings.csv":
             digest.update((out / name).read_bytes())
-    history = result.history
     return record | {
         **{name: result.summary[name] for name in TOTALS},
         "finished": not result.summary["slices_missing_tolerance"],
-        "price_iterations": int((history["phase"] == "price").sum()),
         "violations": len(audit(case, result)),
         "avoidable_unserved": avoidable_unserved(case, result),
         "digest": digest.hexdigest(),

@@ -55,11 +55,11 @@ def speed_benchmark(
     benchmark: pd.DataFrame, benchmark_runs: pd.DataFrame
 ) -> tuple[Figure, pd.DataFrame]:
     """Left: each measure as a share of its target, inverted where more is better, so that points
-    left of the line meet it; those at the left edge are at or below it. Right: Intrada beside other
+    left of the line meet it; shares are cut off at 0.01 and 100. Right: Intrada beside other
     solvers on the same case. A hatched bar was stopped by its time limit."""
     fig = Figure(figsize=(style.PAGE, 5.2), layout="constrained")
     panels = fig.subplot_mosaic([["targets", "time"], ["targets", "memory"]])
-    judged = benchmark[benchmark["met"].notna() & (benchmark["at_most"] != 0)]
+    judged = benchmark[benchmark["met"].notna()]
     _draw_targets(panels["targets"], judged)
     runs = benchmark_runs.set_index("label")
     _draw_rivals(panels["time"], runs, "seconds", "Time (s)")
@@ -72,7 +72,7 @@ def speed_benchmark(
 
 def _draw_targets(ax: Axes, rows: pd.DataFrame) -> None:
     share = (rows["value"] / rows["at_most"]).fillna(rows["at_least"] / rows["value"])
-    share, place = share.clip(lower=LEAST_SHARE), np.arange(len(rows))
+    share, place = share.fillna(0.0).clip(LEAST_SHARE, 1 / LEAST_SHARE), np.arange(len(rows))
     for met, label, colour, marker in (
         ("yes", "Target met", style.GREEN, "o"),
         ("no", "Target missed", style.VERMILION, "X"),
