@@ -1,19 +1,17 @@
 """Cut a horizon into slices that can be cleared apart, by settling what they hand each other.
 
-The storages' levels come from their dynamic programme over the whole horizon (section IV). The
-units' states come from clearing a short window around each edge.
+The storages' levels come from their dynamic programme over the whole horizon (section IV). A short
+window around each edge is cleared between those levels, and gives the states and levels at the edge.
 """
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
 from intrada.errors import SolverError
-from intrada.market.commitments import HEADROOM, ON
-from intrada.market.dispatch import is_small
-from intrada.market.hydro import PUMP, TURBINE
-from intrada.market.local_search import improve
+from intrada.market.hydro import LEVEL, PUMP, TURBINE
 from intrada.market.repair import descend, dive, slow_first
 from intrada.market.seasonal import SEASONAL_SWEEPS, merit_order_balance
 from intrada.market.state import Market
@@ -25,6 +23,14 @@ OVERLAP = 24  # hours on each side of an edge
 LONGEST_WINDOW = 336  # windows that touch are cleared as one, up to this length
 WINDOW_ITERATIONS = 50
 SPREAD = 1.0  # €/MWh
+
+
+class Window(NamedTuple):
+    """Expected values by hour."""
+
+    on: Floats  # by unit
+    output: Floats
+    level: Floats  # by storage, after the hour
 
 
 def storage_levels(system: System) -> Floats:
@@ -60,7 +66,8 @@ def slices(
     if len(starts) == 1:
         yield system
         return
-    agreed = _agree_on_edges(system, levels, _windows(starts[1:], system.hours), threads, show)
+    windows = _windows(starts[1:], system.hours)
+    agreed, levels = _agree_on_edges(system, levels, windows, threads, show)
     for start in starts:
         stop = min(start + slice_hours, system.hours)
         yield _hours(system, levels, start, stop)._replace(
@@ -113,39 +120,40 @@ def _agree_on_edges(
     windows: list[tuple[int, int]],
     threads: int,
     show: Callable[[str], None],
-) -> Witness:
-    """One feasible schedule of the whole horizon that follows the windows as closely as it can."""
+) -> tuple[Witness, Floats]:
+    """One feasible schedule of the whole horizon that follows the windows as closely as it can.
+
+    Its commitments count on the windows' use of the storages, so it has their levels too.
+    """
     on_cost, output = np.zeros((2, *system.fleet.low.shape), dtype=np.float32)
+    agreed, replaced_until = levels.copy(), 0
     with ThreadPoolExecutor(threads) as pool:
         cleared = pool.map(lambda window: _clear_window(_hours(system, levels, *window)), windows)
-        for number, ((start, stop), (on, wished)) in enumerate(zip(windows, cleared, strict=True)):
+        for number, ((start, stop), window) in enumerate(zip(windows, cleared, strict=True)):
             # Where two windows overlap, each has the say in the half nearer to its middle.
             skip = max(windows[number - 1][1] - start, 0) // 2 if number else 0
-            on_cost[:, start + skip : stop] = 1.0 - 2.0 * on[:, skip:]
-            output[:, start + skip : stop] = wished[:, skip:]
+            on_cost[:, start + skip : stop] = 1.0 - 2.0 * window.on[:, skip:]
+            output[:, start + skip : stop] = window.output[:, skip:]
+            # Levels join only at a window's ends, so of two that overlap the first one counts.
+            if start >= replaced_until:
+                agreed[:, start + 1 : stop], replaced_until = window.level[:, :-1], stop
             show(f"edges: window {number + 1} of {len(windows)}")
-    return witness(system.fleet, on_cost, output)
+    return witness(system.fleet, on_cost, output), agreed
 
 
-def _clear_window(system: System) -> tuple[Floats, Floats]:
-    """The expected commitment and output by unit and hour, at risk-neutral prices."""
+def _clear_window(system: System) -> Window:
+    """At risk-neutral prices."""
     market = Market(system)
-    balance, rows, fleet = market.balance, market.rows, system.fleet
     for _ in range(WINDOW_ITERATIONS):
         market.iterate()
     order = slow_first(market)
     dive(market, order)
-    if is_small(balance):
-        descend(market, order)
-    else:
-        balance.sweep(50)
-        improve(market, order)
-    state, ramping = rows.state, balance.ramping
-    in_the_money = fleet.marginal_cost[rows.unit] < balance.port_price[rows.port]
-    by_row = fleet.low[rows.unit] * state[:, ON] + state[:, HEADROOM] * in_the_money
-    on, output = np.zeros((2, *fleet.low.shape))
-    np.add.at(on, rows.unit, rows.weight[:, None] * state[:, ON])
-    np.add.at(output, rows.unit, rows.weight[:, None] * by_row)
-    output[ramping.unit] = 0.0
-    np.add.at(output, ramping.unit, market.nodes.weight[ramping.node, None] * ramping.output)
-    return on, output
+    found = descend(market, order).found
+    rows, nodes, hydro = market.rows, market.nodes, market.balance.hydro
+    unit, node = nodes.spread(system.fleet.zone)
+    on, output = np.zeros((2, *system.fleet.low.shape))
+    level = np.zeros((len(system.storages.zone), system.hours))
+    np.add.at(on, rows.unit, rows.weight[:, None] * found.on)
+    np.add.at(output, unit, nodes.weight[node, None] * found.output)
+    np.add.at(level, hydro.storage, nodes.weight[hydro.node, None] * found.hydro[:, LEVEL])
+    return Window(on, output, level.clip(0.0, system.storages.energy_max[:, None]))
