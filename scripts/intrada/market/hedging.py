@@ -201,6 +201,8 @@ class Hedging:
         slope = (slope + 1e-3) / scale
         np.add.at(slope, links.source, 2.0 * links.step)
         np.add.at(slope, links.sink, 2.0 * links.step)
+        # Flows from other zones answer the premium too. Left out, they make a small zone circle.
+        slope += self.balance.slope[len(self.balance.nodes.zone) + self.zones]
         for _ in range(count):
             sold = np.zeros_like(self.need)
             move_flows(links, self.premium, sold)
