@@ -1,7 +1,7 @@
 """Cut a horizon into slices that can be cleared apart, by settling what they hand each other.
 
 The storages' levels come from their dynamic programme over the whole horizon (section IV). A short
-window around each edge is cleared between those levels, and gives the states and levels at the edge.
+window around each edge is cleared between those levels, and settles what crosses the edge.
 """
 
 from collections.abc import Callable, Iterator
