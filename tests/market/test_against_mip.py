@@ -23,6 +23,8 @@ def test_three_zones_of_ninety_units_against_the_relaxed_mip(seed):
     programme = programme_of(model)
     relaxed = LiveModel(programme._replace(integer=np.zeros_like(programme.integer)))
     relaxed.set_costs(np.arange(len(costs)), costs)
+    relaxed.highs.setOptionValue("presolve", "on")
+    relaxed.highs.setOptionValue("solver", "ipm")
     assert relaxed.run()
     least, outcome = costs @ relaxed.values(), clear(system, MarketSettings())
     assert 0.999 * least <= outcome.lower_bound <= outcome.expected_cost <= 1.015 * least

@@ -39,7 +39,8 @@ def causes_table(record: Record, inputs: InputSettings, market: MarketSettings) 
     zones = chosen_zones(record, inputs)
     zone = "DE" if "DE" in zones else str(record.load[zones].mean().idxmax())
     actual = actuals(record, zone).loc[period(record, inputs)]
-    weeks = sample_weeks(actual["load"] - actual[WEATHER_TYPES].sum(axis=1), inputs.cause_weeks)
+    residual_load = actual["load"] - actual[list(WEATHER_TYPES)].sum(axis=1)
+    weeks = sample_weeks(residual_load, inputs.cause_weeks)
     variants = {"all": inputs.causes}
     variants |= {c: inputs.causes.model_copy(update={c: False}) for c, on in inputs.causes if on}
     rows: list[tuple[str | float, ...]] = []
