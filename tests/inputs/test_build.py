@@ -50,6 +50,20 @@ def test_a_written_base_opens_as_a_case(record, tmp_path):
     assert set(quality["quality"]) == {"observed", "derived", "assumed"}
 
 
+def test_what_rests_on_assumed_output_is_labelled_assumed(record):
+    def labels(record):
+        table = build_base(record, InputSettings(hours=24)).extras["data_quality.csv"]
+        return table.set_index(["zone", "input"])["quality"]
+
+    rows = record.quality.copy()
+    rows.loc[(rows["zone"] == "FR") & (rows["input"] == "nuclear"), "label"] = "assumed"
+    before, after = labels(record), labels(replace(record, quality=rows))
+    changed = after[after != before]
+    assert changed.to_dict() == {
+        ("FR", name): "assumed" for name in ("availability", "must_run", "nuclear")
+    }
+
+
 def test_costs_of_a_hand_worked_unit(record):
     unit = {"name": "G", "zone": "DE", "type": "gas", "capacity": 2000.0, "efficiency": 0.5}
     prices = {"gas": 20, "co2": 10}

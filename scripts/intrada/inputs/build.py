@@ -17,10 +17,17 @@ from intrada.inputs.load import supply
 from intrada.inputs.quality import Quality
 from intrada.inputs.thermal import RESERVE_TECHNOLOGIES, thermal_tables
 from intrada.settings.inputs import InputSettings
-from intrada.sources.record import MARKET_TIME, WEATHER_TYPES, Record
+from intrada.sources.record import MARKET_TIME, THERMAL_TYPES, WEATHER_TYPES, Record
 from intrada.tables.write import write_csv, write_parquet
 
 MOST_RESERVE = 0.1  # share of a plant's capacity
+# Inputs that are read off generation, and the types that each rests on.
+FROM_OUTPUT = {
+    "availability": THERMAL_TYPES,
+    "must_run": THERMAL_TYPES,
+    "inflow": ["reservoir"],
+    "pumped_storage": ["pumped"],
+}
 
 
 class Base(NamedTuple):
@@ -140,5 +147,9 @@ def _quality_table(quality: Quality, zones: list[str], settings: InputSettings) 
         quality.add(zone, "fuel_transport", "assumed", "resources/fuel_delivery.csv")
         quality.add(zone, "negative_bids", "assumed", "the same steps in every zone")
         quality.add(zone, "reserve", "assumed", f"{settings.reserve_share:.0%} of peak load")
+        for name, types in FROM_OUTPUT.items():
+            quality.inherit(zone, name, types)
     table = quality.frame().rename(columns={"label": "quality"})
+    # The bare type would read like the plants, which have a row of their own.
+    table["input"] = table["input"].replace("pumped", "pumped_output")
     return table[table["zone"].isin(zones) | (table["input"] == "zone")]

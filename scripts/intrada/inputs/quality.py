@@ -1,5 +1,6 @@
 """The data-quality table: per zone and input, whether it is observed, derived or assumed."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 import pandas as pd
@@ -27,6 +28,12 @@ class Quality:
 
     def replace(self, zone: str, name: str, label: Label, note: str) -> None:
         self._rows[zone, name] = label, note
+
+    def inherit(self, zone: str, name: str, sources: Iterable[str]) -> None:
+        """What is derived from an assumed series is no better than assumed."""
+        assumed = any(self.label(zone, source) == "assumed" for source in sources)
+        if assumed and self.label(zone, name) == "derived":
+            self.add(zone, name, "assumed", "the output behind it is assumed")
 
     def label(self, zone: str, name: str) -> Label:
         return self._rows.get((zone, name), ("observed", ""))[0]

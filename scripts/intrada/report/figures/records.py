@@ -114,7 +114,7 @@ def data_quality(data_quality: pd.DataFrame) -> Figure | None:
     zones = sorted(data_quality["zone"].dropna().unique())
     if len(zones) < 2:
         return None
-    rows = data_quality.dropna(subset="zone").replace({"input": {"pumped": "pumped_output"}})
+    rows = data_quality.dropna(subset="zone")
     rank = rows["quality"].map({name: at for at, name in enumerate(_QUALITIES)})
     inputs = rank.groupby(rows["input"]).mean().sort_values(kind="stable").index
     width = style.PAGE if len(zones) > 8 else style.COLUMN
