@@ -48,6 +48,7 @@ def run_intrada(run: Run, case: Case, market: MarketSettings, out: Path) -> Reco
     return record | {
         **{name: result.summary[name] for name in TOTALS},
         "finished": not result.summary["slices_missing_tolerance"],
+        "price_iterations": int(result.slices["iterations"].sum()),
         "violations": len(audit(case, result)),
         "avoidable_unserved": avoidable_unserved(case, result),
         "digest": digest.hexdigest(),

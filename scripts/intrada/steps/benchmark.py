@@ -96,10 +96,6 @@ def tables(folder: Path) -> None:
 
     records = [{"label": name, **_load(folder / "runs" / f"{name}.json")} for name in RUNS]
     runs = pd.DataFrame(records).set_index("label")
-    runs["price_iterations"] = {
-        name: pd.read_csv(folder / "runs" / name / "slices.csv")["iterations"].sum()
-        for name in runs.index[runs["solver"] == "Intrada"]
-    }
     base, doubled = (
         Result(folder / "runs" / name).prices_day_ahead for name in ("winter", "winter-doubled")
     )
