@@ -11,6 +11,7 @@ from support.weather import write_base
 from intrada.case.read import read_case
 from intrada.market.run import solve_case
 from intrada.report.draw import draw
+from intrada.report.figures.sweeps import HEADINGS, sweep_figure
 from intrada.report.stored import read_stored
 from intrada.result.read import Result
 from intrada.settings.market import MarketSettings
@@ -104,6 +105,15 @@ def test_the_exhibits_are_drawn(study):
     shown = pd.read_csv(study / "figures" / "added_assets_table.csv").iloc[1]
     yearly = total(study, "added_assets")["margin"] * 365
     assert shown["Margin"] == pytest.approx(yearly / 20_000, rel=1e-2)
+
+
+def test_the_sweep_figure_does_not_magnify_noise():
+    figures = dict.fromkeys(HEADINGS, 40.0) | {"risk_premium": [0.0, 1e-15]}
+    figures |= {"expected_cost": [1000e6, 1000.001e6], "price_intraday_std": [10.0, 30.0]}
+    labels = {"whatif.scale.load": [1, 2], "period": "all periods", "zone": "DE"}
+    panels = sweep_figure(pd.DataFrame(labels | figures))[0].axes
+    spans = [top - bottom for bottom, top in (panel.get_ylim() for panel in panels)]
+    assert spans[:4] == pytest.approx([1.1, 22, 1.1, 11], rel=1e-3)
 
 
 def test_plans_that_differ_only_in_scenarios_share_the_deterministic_one():

@@ -31,7 +31,9 @@ class Member(NamedTuple):
     def labels(self) -> dict[str, str]:
         """The columns that tell members apart."""
         names = short_names(list(self.values))
-        variant = ", ".join(f"{names[key]} {value}" for key, value in self.values.items())
+        variant = ", ".join(
+            f"{names[key].replace('_', ' ')} {value}" for key, value in self.values.items()
+        )
         swept = {f"whatif.{key}": value for key, value in self.values.items()}
         return {"variant": variant or "as given", **swept, "period": self.period or ALL_PERIODS}
 

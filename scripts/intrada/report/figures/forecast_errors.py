@@ -72,8 +72,10 @@ def _spread_by_level(panel: Axes, rows: pd.DataFrame) -> None:
         panel.annotate(
             style.words(str(source)), end, (5, 0), textcoords="offset points", va="center", size=7
         )
-    panel.set(title="Spread", ylabel="RMS error (GW)", xlim=(0, 145), ylim=(0, None))
-    panel.set_xlabel("Forecast (% of capacity, or of mean load)")
+    right = 100 * rows["at"].max() + 22 if len(rows) else None  # room for the names
+    panel.set(title="Spread", ylabel="RMS error (GW)", xlim=(0, right), ylim=(0, None))
+    load = ", or of mean load" if (rows["source"] == "load").any() else ""
+    panel.set_xlabel(f"Forecast (% of capacity{load})")
 
 
 @table("scenarios", "Forecast errors against held-out weeks")

@@ -23,23 +23,30 @@ def _bars(panel: Axes, rows: pd.DataFrame, names: pd.Series, scale: float) -> No
 
 @figure("validation", "Generation by fuel against the statistics")
 def generation_check(generation_check: pd.DataFrame) -> Figure:
-    """Thermal generation by fuel in one zone (a), and in every zone (b). The band
-    marks 15% either side of the statistics. The axes of (b) are linear near zero.
+    """Thermal generation by fuel in one zone and, if others have statistics too, in every zone.
+    There the band marks 15% either side of the statistics, and the axes are linear near zero.
     """
     rows = generation_check
     largest = rows[["observed_mwh", "stochastic_mwh"]].max(axis=None)
     scale, unit = style.scaled(largest, *_ENERGY)
-    drawing, (first, every) = style.subplots(1, 2, style.PAGE, 3.0)
-    zone = rows[rows["zone"] == rows["zone"].iloc[0]]
-    _bars(first, zone, zone["fuel"].map(style.words), scale)
-    first.set(title=f"(a) {zone['zone'].iloc[0]}", xlabel=f"Generation ({unit})")
-    first.legend(loc="lower right")
+    name = rows["zone"].iloc[0]
+    zone = rows[rows["zone"] == name]
+    alone = len(zone) == len(rows)
+    drawing, panels = style.subplots() if alone else style.subplots(1, 2, style.PAGE, 3.0)
+    _bars(panels[0], zone, zone["fuel"].map(style.words), scale)
+    panels[0].set(title=name if alone else f"(a) {name}", xlabel=f"Generation ({unit})")
+    panels[0].legend(loc="lower right")
+    if not alone:
+        _all_zones(panels[1], rows, largest, scale, unit)
+    return drawing
 
+
+def _all_zones(panel: Axes, rows: pd.DataFrame, largest: float, scale: float, unit: str) -> None:
     end = max(1.5 * largest / scale, 1.0)
     line = np.append(0, np.geomspace(end / 1e4, end, 60))
-    every.fill_between(line, 0.85 * line, 1.15 * line, color="#E2E2E2", linewidth=0)
+    panel.fill_between(line, 0.85 * line, 1.15 * line, color="#E2E2E2", linewidth=0)
     for at, (fuel, points) in enumerate(rows.groupby("fuel", sort=False)):
-        every.scatter(
+        panel.scatter(
             points["observed_mwh"] / scale,
             points["stochastic_mwh"] / scale,
             s=14,
@@ -52,12 +59,11 @@ def generation_check(generation_check: pd.DataFrame) -> Figure:
             zorder=3,
         )
     linear = 10 ** np.floor(np.log10(end) - 2)
-    every.set_xscale("symlog", linthresh=linear, linscale=0.5)
-    every.set_yscale("symlog", linthresh=linear, linscale=0.5)
-    every.set(xlim=(0, end), ylim=(0, end), title="(b) All zones")
-    every.set(xlabel=f"Statistics ({unit})", ylabel=f"Stochastic ({unit})")
-    every.legend(loc="center left", bbox_to_anchor=(1, 0.5), handletextpad=0.1)
-    return drawing
+    panel.set_xscale("symlog", linthresh=linear, linscale=0.5)
+    panel.set_yscale("symlog", linthresh=linear, linscale=0.5)
+    panel.set(xlim=(0, end), ylim=(0, end), title="(b) All zones")
+    panel.set(xlabel=f"Statistics ({unit})", ylabel=f"Stochastic ({unit})")
+    panel.legend(loc="center left", bbox_to_anchor=(1, 0.5), handletextpad=0.1)
 
 
 @table("validation", "Generation by fuel")

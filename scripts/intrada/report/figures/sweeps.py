@@ -24,15 +24,18 @@ HEADINGS = {
     "gap": ("Proven gap (%)", 0.01),
     "slices_missing_tolerance": ("Slices off tolerance", 1),
 }
-PANELS = ["price_day_ahead", "price_intraday_std", "risk_premium"]
-PANELS += ["expected_cost", "emissions", "unserved_energy"]
+PRICES = ["price_day_ahead", "price_intraday_std", "risk_premium"]
+TOTALS = ["expected_cost", "emissions", "unserved_energy"]
+# An axis spans at least this much, lest the solver's tolerance look like an effect.
+LEAST_SPAN = 1.0  # €/MWh of a price, MWh of unserved energy
+LEAST_SHARE = 0.01  # of cost and emissions
 MOST_LINES = len(style.PALETTE) - 1
 
 
 def _swept(sweep: pd.DataFrame) -> dict[str, str]:
     """Short names by column."""
     keys = [name.removeprefix("whatif.") for name in sweep.columns if name.startswith("whatif.")]
-    return {f"whatif.{key}": name for key, name in short_names(keys).items()}
+    return {f"whatif.{key}": name.replace("_", " ") for key, name in short_names(keys).items()}
 
 
 def _rows(sweep: pd.DataFrame) -> pd.DataFrame:
@@ -57,7 +60,9 @@ def sweep_table(sweep: pd.DataFrame) -> pd.DataFrame | None:
 
 @figure("what-if", "The sweep")
 def sweep_figure(sweep: pd.DataFrame) -> tuple[Figure, pd.DataFrame] | None:
-    """Prices in one zone, and the whole system's totals over the hours simulated."""
+    """Prices in one zone, and the whole system's totals over the hours simulated. Axes span at
+    least 1 €/MWh, or 1% of cost and emissions.
+    """
     rows, swept = _rows(sweep), _swept(sweep)
     if len(rows) < 2:
         return None
@@ -67,20 +72,30 @@ def sweep_figure(sweep: pd.DataFrame) -> tuple[Figure, pd.DataFrame] | None:
         axis = None
     height = 3.8 if axis else min(1.6 + 0.32 * len(rows), 20)
     fig, panels = style.subplots(2, 3, width=style.PAGE, height=height, sharey=axis is None)
-    for panel, key in zip(panels, PANELS, strict=True):
+    for panel, key in zip(panels, PRICES + TOTALS, strict=True):
         text, divisor = HEADINGS[key]
-        text = f"{rows['zone'].iloc[0]}: {text}" if key in PANELS[:3] else text
+        text = f"{rows['zone'].iloc[0]}: {text}" if key in PRICES else text
+        values = rows[key] / divisor
         if axis is None:
-            panel.plot(rows[key] / divisor, range(len(rows)), "o")
+            panel.plot(values, range(len(rows)), "o")
             panel.set_yticks(range(len(rows)), rows["variant"])
-            panel.set(xlabel=text, ylim=(len(rows) - 0.5, -0.5))
+            panel.set(xlabel=text, xlim=_limits(key, values), ylim=(len(rows) - 0.5, -0.5))
         else:
-            _lines(panel, rows.assign(value=rows[key] / divisor), axis, swept)
-            panel.set(
-                xlabel=f"{style.words(swept[axis])} (as set)", ylabel=text.replace(" (", "\n(")
-            )
+            _lines(panel, rows.assign(value=values), axis, swept)
+            panel.set_xlabel(f"{style.words(swept[axis])} (as set)")
+            panel.set(ylabel=text.replace(" (", "\n("), ylim=_limits(key, values))
     style.legend_above(fig, columns=3)
     return fig, rows
+
+
+def _limits(key: str, values: pd.Series) -> tuple[float, float]:
+    low, high = np.nan_to_num([values.min(), values.max()])
+    if key == "unserved_energy":
+        top = max(high, LEAST_SPAN)
+        return -0.05 * top, 1.05 * top
+    least = LEAST_SPAN if key in PRICES else LEAST_SHARE * max(-low, high) or LEAST_SPAN
+    half = 0.55 * max(high - low, least)
+    return (low + high) / 2 - half, (low + high) / 2 + half
 
 
 def _lines(panel: Axes, rows: pd.DataFrame, axis: str, swept: dict[str, str]) -> None:
