@@ -4,8 +4,8 @@ description: The paper's year, from pinned public files
 inputs:
   source: paper-2014
   year: 2014
-  cause_weeks: 0 # europe-2018 has this table, and the larger sample for the solver benchmarks
 
+# europe-2018 has the full sample.
 decomposition:
   sample: 80
   sensitivity_sample: 0

@@ -12,9 +12,10 @@ from intrada.sources.record import year_hours
 from intrada.validation.causes import causes_table, sample_weeks
 
 
-def test_sample_weeks_are_spread_and_hold_the_lowest_residual_load():
+def test_sample_weeks_are_spread_and_hold_the_day_of_lowest_residual_load():
     residual_load = pd.Series(50.0, year_hours(2018))
-    residual_load["2018-06-20 12:00Z"] = 5.0
+    residual_load["2018-06-20 00:00Z":"2018-06-20 23:00Z"] = 20.0
+    residual_load["2018-10-03 12:00Z"] = 5.0
     days = [day for day, _ in sample_weeks(residual_load, 4)]
     assert [day.month for day in days] == [2, 6, 8, 11]
     assert days[1] == date(2018, 6, 18)

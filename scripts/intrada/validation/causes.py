@@ -13,6 +13,7 @@ from intrada.market.clearing import clear
 from intrada.settings.inputs import Causes, InputSettings
 from intrada.settings.market import MarketSettings
 from intrada.sources.record import MARKET_TIME, WEATHER_TYPES, Record
+from intrada.validation.statistics import negative_hours
 
 WEEK = 168
 
@@ -20,12 +21,14 @@ WEEK = 168
 def sample_weeks(residual_load: pd.Series, count: int) -> list[tuple[date, int]]:
     """First day and hours of the middle week of each of `count` equal parts of the period.
 
-    The part with the lowest residual load gives that week, where negative bids can show.
+    The part with the lowest residual load over 24 hours gives that week, where negative bids can
+    show. A shorter dip would be absorbed by storages.
     """
     time = pd.DatetimeIndex(residual_load.index)
     weeks = max(len(time) // WEEK, 1)
     chosen = ((np.arange(count) + 0.5) * weeks / count).astype(int)
-    lowest = int(residual_load.to_numpy()[: weeks * WEEK].argmin()) // WEEK
+    over_a_day = residual_load.rolling(24, center=True, min_periods=1).mean()
+    lowest = int(over_a_day.to_numpy()[: weeks * WEEK].argmin()) // WEEK
     chosen[lowest * count // weeks] = lowest
     first_day = time[0].tz_convert(MARKET_TIME).date()
     days = pd.Timestamp(first_day) + pd.to_timedelta(7 * np.unique(chosen), unit="D")
@@ -49,9 +52,8 @@ def causes_table(record: Record, inputs: InputSettings, market: MarketSettings) 
         price = pd.concat([_prices(record, inputs, market, causes, *week)[zone] for week in weeks])
         observed = record.prices.reindex(index=price.index, columns=[zone])[zone]
         error = (price - observed).abs().mean()
-        rows.append(
-            (name, price.mean(), price.std(), int((price < 0).sum()), error, zone, len(price))
-        )
+        negative = negative_hours(price.to_numpy())
+        rows.append((name, price.mean(), price.std(ddof=0), negative, error, zone, len(price)))
     columns = ["cause", "mean", "std", "negative_hours", "mae", "zone", "hours"]
     return pd.DataFrame(rows, columns=columns).round(2)
 

@@ -18,8 +18,8 @@ _MEASURES = {
 @figure("validation", "What each cause adds to the prices")
 def cause_effects(causes: pd.DataFrame) -> tuple[Figure, pd.DataFrame] | None:
     """Day-ahead prices with all causes, less those with one cause left out, in deterministic runs
-    of the same sample weeks, one of which has the lowest residual load. A cause that lowers the
-    mean absolute error (MAE) improves the model. Causes interact, so their effects do not add up.
+    of the same sample weeks, one of which has the day of lowest residual load. A cause that lowers
+    the mean absolute error (MAE) improves the model. Causes interact, so effects do not add up.
     """
     values = causes.set_index("cause")[list(_MEASURES)].dropna(axis=1, how="all")
     effects = (values.loc["all"] - values.drop("all")).sort_values("std", ascending=False)
