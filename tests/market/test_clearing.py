@@ -55,6 +55,31 @@ def test_a_ramp_makes_the_hour_before_a_peak_cheap():
     assert outcome.price_day_ahead == near([[-30, 50]])
 
 
+def test_prices_follow_slow_ramps_down_to_the_floor():
+    # To meet the last hour, both units must overproduce in all earlier ones.
+    slow = {"p_max": 1000, "ramp_up": 20}
+    units = [slow | {"marginal_cost": 1}, slow | {"marginal_cost": 4}]
+    case = tiny_case(units, [500, 500, 500, 900], must_run=hourly(u0=[1] * 4, u1=[1] * 4))
+    outcome = cleared(case)
+    assert outcome.day_ahead.surplus == near([[280, 320, 360, 0]])
+    assert outcome.price_day_ahead[0, :3] == near([-500] * 3)
+    assert outcome.lower_bound == pytest.approx(outcome.expected_cost, rel=1e-3)
+
+
+@pytest.mark.parametrize(("inflow", "initial_level"), [(200, 0), (4000, 0), (0, 50_000)])
+def test_a_reservoir_that_must_spill_runs_its_turbine_and_leaves_the_price(inflow, initial_level):
+    lake = {"name": "lake", "zone": "DE", "turbine_max": 20, "pump_max": 0, "final_level": 0}
+    lake |= {"energy_max": initial_level + 40, "initial_level": initial_level}
+    storages = pd.DataFrame([lake | {"turbine_efficiency": 1, "pump_efficiency": 1}])
+    load = [80, 150, 90]
+    outcome = cleared(
+        tiny_case([BASE, PEAK], load, storages=storages, inflow=hourly(lake=[inflow] * 3))
+    )
+    assert outcome.price_day_ahead == near([[10, 50, 10]])
+    assert outcome.expected_cost == pytest.approx(600 + 2500 + 700)
+    assert outcome.lower_bound == pytest.approx(3800, abs=1)
+
+
 def test_a_storage_lifts_the_low_price_to_its_water_value():
     pond = {"name": "pond", "zone": "DE", "turbine_max": 60, "pump_max": 60, "energy_max": 100}
     pond |= {"turbine_efficiency": 1, "pump_efficiency": 0.8, "initial_level": 0, "final_level": 0}

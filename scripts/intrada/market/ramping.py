@@ -81,13 +81,14 @@ def size_ramping_steps(
             reduced_cost = (
                 cost[copy, t] + multiplier[copy, t] - multiplier[copy, t + 1] - price[node, t]
             )
-            step[copy, t] = step_size(
-                0.5 * (most[copy, t] - least[copy, t]), scale[node, t], reduced_cost
-            )
+            # A slow unit cannot use its whole range, and a step sized for that holds prices back.
+            reach = max(0.02 * size, 2.0 * min(rise[copy, t], fall[copy, t]))
+            extent = min(0.5 * (most[copy, t] - least[copy, t]), reach)
+            step[copy, t] = step_size(extent, scale[node, t], reduced_cost)
             slope[node, t] += 2.0 * step[copy, t]
-        for t in range(hours):
             around = step[copy, t] + step[copy, max(t - 1, 0)]
-            multiplier_step[copy, t] = 1.0 / (4.0 * around + 0.5 * size / scale[node, t])
+            inertia = min(0.5 * size, 4.0 * reach) / scale[node, t]
+            multiplier_step[copy, t] = 1.0 / (4.0 * around + inertia)
 
 
 @vector_kernel
