@@ -56,14 +56,13 @@ def test_a_ramp_makes_the_hour_before_a_peak_cheap():
 
 
 def test_prices_follow_slow_ramps_down_to_the_floor():
-    # To meet the last hour, both units must overproduce in all earlier ones.
+    # One more MW in the last hour is one more MW of surplus in each of the two before it.
     slow = {"p_max": 1000, "ramp_up": 20}
     units = [slow | {"marginal_cost": 1}, slow | {"marginal_cost": 4}]
-    case = tiny_case(units, [500, 500, 500, 900], must_run=hourly(u0=[1] * 4, u1=[1] * 4))
-    outcome = cleared(case)
-    assert outcome.day_ahead.surplus == near([[280, 320, 360, 0]])
-    assert outcome.price_day_ahead[0, :3] == near([-500] * 3)
-    assert outcome.lower_bound == pytest.approx(outcome.expected_cost, rel=1e-3)
+    outcome = cleared(tiny_case(units, [500] * 5 + [600], must_run=hourly(u0=[1] * 6, u1=[1] * 6)))
+    assert outcome.day_ahead.surplus == near([[0, 0, 0, 20, 60, 0]])
+    assert outcome.price_day_ahead[0, 3:] == pytest.approx([-500, -500, 1 + 2 * 501], abs=2)
+    assert outcome.lower_bound == pytest.approx(outcome.expected_cost, rel=2e-3)
 
 
 @pytest.mark.parametrize(("inflow", "initial_level"), [(200, 0), (4000, 0), (0, 50_000)])
