@@ -11,6 +11,7 @@ storage_levels: {mem_mb: 3000, runtime: 15}
 plan: {mem_mb: 3000, runtime: 15}
 clear_slice: {mem_mb: 1500, runtime: 15}
 join: {mem_mb: 2500, runtime: 15}
+causes: {mem_mb: 2000, runtime: 60}
 
 decomposition_part: {mem_mb: 3000, runtime: 60}
 decomposition_sweep: {mem_mb: 3000, runtime: 60}
