@@ -55,7 +55,7 @@ def size_hydro_steps(
             here, now = scale[node, t], price[node, t]
             step[TURBINE, t] = step_size(0.5 * turbine, here, now - value[t] * drawn)
             step[PUMP, t] = step_size(0.5 * pump, here, now - value[t] * stored)
-            # Spill has no upper limit, so only water that is worth something holds it at one.
+            # A positive water value holds spill at 0; a negative one drives it to no limit.
             step[SPILL, t] = step_size(0.5 * power, 0.25 * here, max(value[t], 0.0))
             # Far from its limits a level is free, and ties the water values of many hours together.
             room = min(level[t], size - level[t], hours * power)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from intrada.result.read import Result
-from intrada.whatif.sweep import short_names
+from intrada.whatif.sweep import shown_names
 
 ALL_PERIODS = "all periods"
 # Over several periods these are averaged, and all other figures add up.
@@ -30,10 +30,8 @@ class Member(NamedTuple):
 
     def labels(self) -> dict[str, str]:
         """The columns that tell members apart."""
-        names = short_names(list(self.values))
-        variant = ", ".join(
-            f"{names[key].replace('_', ' ')} {value}" for key, value in self.values.items()
-        )
+        names = shown_names(list(self.values))
+        variant = ", ".join(f"{names[key]} {value}" for key, value in self.values.items())
         swept = {f"whatif.{key}": value for key, value in self.values.items()}
         return {"variant": variant or "as given", **swept, "period": self.period or ALL_PERIODS}
 

@@ -114,6 +114,11 @@ def short_names(keys: list[str]) -> dict[str, str]:
     return {key: name if counts[name] == 1 else key for key, name in short.items()}
 
 
+def shown_names(keys: list[str]) -> dict[str, str]:
+    """The short names as tables and figures print them."""
+    return {key: name.replace("_", " ") for key, name in short_names(keys).items()}
+
+
 def _axes(node: Any, key: Key) -> Iterator[tuple[Key, list[Any]]]:
     if isinstance(node, dict):
         for name, child in node.items():

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from intrada.report import style
 from intrada.report.exhibits import figure, table
 from intrada.whatif.compare import ALL_PERIODS
-from intrada.whatif.sweep import short_names
+from intrada.whatif.sweep import shown_names
 
 HEADINGS = {
     "price_day_ahead": ("Day-ahead price (€/MWh)", 1),
@@ -35,7 +35,7 @@ MOST_LINES = len(style.PALETTE) - 1
 def _swept(sweep: pd.DataFrame) -> dict[str, str]:
     """Short names by column."""
     keys = [name.removeprefix("whatif.") for name in sweep.columns if name.startswith("whatif.")]
-    return {f"whatif.{key}": name.replace("_", " ") for key, name in short_names(keys).items()}
+    return {f"whatif.{key}": name for key, name in shown_names(keys).items()}
 
 
 def _rows(sweep: pd.DataFrame) -> pd.DataFrame:
