@@ -67,11 +67,11 @@ def schedule(
 ) -> Result:
     """Plan each unit and storage as a price-taker at the price tables in the folder `prices`."""
     market, cores, checked = _market(settings), _threads(threads), _case(case, timezone)
-    from intrada import price_taker
+    from intrada.price_taking.schedule import schedule as plan
 
     return _stored(
         out,
-        lambda folder: price_taker.schedule(
+        lambda folder: plan(
             checked, Path(prices), market, folder, threads=cores, timezone=timezone
         ),
     )

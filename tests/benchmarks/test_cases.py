@@ -4,8 +4,8 @@ from support.cases import random_case
 
 from intrada.benchmarks.cases import multiplied, plain, sampled
 from intrada.benchmarks.pglib import pglib_case
-from intrada.benchmarks.system_mip import solve_system
 from intrada.case.arrays import to_system
+from intrada.market.closed import solve_system
 
 
 def load_per_capacity(case):

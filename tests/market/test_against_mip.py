@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from support.cases import random_case
 
-from intrada.benchmarks.system_mip import solve_system, state_system
 from intrada.case.arrays import to_system
 from intrada.market.clearing import clear
+from intrada.market.closed import solve_system, state_system
 from intrada.settings.market import MarketSettings
-from intrada.thermal.highs import LiveModel, programme_of
+from intrada.thermal.mip.highs import LiveModel, programme_of
 
 
 def compare(case, gap):

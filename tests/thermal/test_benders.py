@@ -13,9 +13,9 @@ from intrada.system import FORCED_OFF, FORCED_ON, FREE
 from intrada.thermal.benders.algorithm import BendersModel, Options, Progress
 from intrada.thermal.benders.cuts import VARIANTS
 from intrada.thermal.benders.subproblems import FeasibilityCut, Recourse
-from intrada.thermal.closed import solve_closed
-from intrada.thermal.extensive import Plan, value_of
-from intrada.thermal.highs import LiveModel
+from intrada.thermal.mip.closed import solve_closed
+from intrada.thermal.mip.extensive import Plan, value_of
+from intrada.thermal.mip.highs import LiveModel
 from intrada.thermal.problem import Tolerance
 from intrada.thermal.solvers import unit_solver
 from intrada.thermal.tail import tail_of

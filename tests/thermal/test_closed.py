@@ -5,7 +5,7 @@ from support.units import any_unit, is_feasible, random_prices, random_unit
 
 from intrada.errors import InputError, SolverError
 from intrada.system import FORCED_OFF, FORCED_ON
-from intrada.thermal.closed import solve_closed
+from intrada.thermal.mip.closed import solve_closed
 from intrada.thermal.problem import Tolerance, day_ahead_only
 from intrada.thermal.solvers import unit_solver
 

@@ -4,11 +4,11 @@ from support.units import fleet_of, is_feasible, random_prices, random_unit, sta
 
 from intrada.errors import SolverError
 from intrada.system import FORCED_ON
-from intrada.thermal import dp
-from intrada.thermal.closed import solve_closed
-from intrada.thermal.dp import solve_dp
+from intrada.thermal.dp import solver as dp
+from intrada.thermal.dp.fleet import fleet_optima
+from intrada.thermal.dp.solver import solve_dp
 from intrada.thermal.evaluate import risk_objective
-from intrada.thermal.fleet import fleet_optima
+from intrada.thermal.mip.closed import solve_closed
 from intrada.thermal.problem import Tolerance, day_ahead_only
 
 TIGHT = Tolerance(1e-4, 1e-9)

@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import linprog
 from support.units import any_unit, is_feasible, random_unit, start_costs
 
-from intrada.thermal.curves import ramped_dispatch
+from intrada.thermal.dp.curves import ramped_dispatch
+from intrada.thermal.dp.intervals import exact_path
 from intrada.thermal.envelope import envelope
-from intrada.thermal.intervals import exact_path
 from intrada.thermal.rules import path_rules
 
 

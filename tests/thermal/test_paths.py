@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from support.units import any_unit, is_feasible, start_costs
 
+from intrada.thermal.dp.paths import shortest_path, workspace
 from intrada.thermal.envelope import envelope, follow
-from intrada.thermal.paths import shortest_path, workspace
 from intrada.thermal.rules import path_rules
 
 HOURS = 8

@@ -5,9 +5,9 @@ import pandas as pd
 import pypsa
 import xarray as xr
 
-from intrada.benchmarks.system_mip import Reference, reference_of
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
+from intrada.market.closed import Reference, reference_of
 from intrada.system import FORCED_OFF, FORCED_ON, SURPLUS_COST, UNSERVED_COST, Floats, System
 
 AMPLE = 1e6  # MW

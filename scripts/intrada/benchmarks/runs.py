@@ -63,7 +63,7 @@ def run_reference(run: Run, case: Case, settings: BenchmarkSettings) -> Record:
         started = time.perf_counter()
         found = solve_pypsa(case, settings.pypsa_seconds, TIGHT_GAP)
     else:
-        from intrada.benchmarks.system_mip import solve_system
+        from intrada.market.closed import solve_system
 
         started = time.perf_counter()
         found = solve_system(to_system(case, 0.0, 0.0), settings.mip_seconds)

@@ -7,8 +7,8 @@ from intrada.case.prices import PricedCase
 from intrada.errors import SolverError
 from intrada.settings.benchmark import BenchmarkSettings
 from intrada.settings.market import MarketSettings
-from intrada.thermal.closed import solve_closed
-from intrada.thermal.dp import solve_dp
+from intrada.thermal.dp.solver import solve_dp
+from intrada.thermal.mip.closed import solve_closed
 from intrada.thermal.problem import Tolerance
 from intrada.validation.decomposition.methods import timed
 from intrada.validation.decomposition.sample import instances, population, stratified

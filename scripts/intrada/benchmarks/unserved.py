@@ -6,7 +6,7 @@ from intrada.case.arrays import to_system
 from intrada.case.model import Case
 from intrada.result.read import Result
 from intrada.system import FORCED_OFF, FORCED_ON, UNSERVED_COST, Floats, States
-from intrada.thermal.paths import shortest_path, workspace
+from intrada.thermal.dp.paths import shortest_path, workspace
 from intrada.thermal.problem import Unit, unit_of
 from intrada.thermal.rules import path_rules
 

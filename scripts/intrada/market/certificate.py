@@ -11,8 +11,8 @@ from intrada.result.outcome import Quantities
 from intrada.storage.programme import storage_of
 from intrada.storage.risk import schedule_storage
 from intrada.system import Fleet, Floats, Ints, Storages
+from intrada.thermal.dp.fleet import fleet_optima
 from intrada.thermal.evaluate import risk_objective
-from intrada.thermal.fleet import fleet_optima
 from intrada.thermal.problem import Tolerance
 
 TIGHT = Tolerance(absolute=1.0, relative=1e-5)

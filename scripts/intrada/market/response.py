@@ -15,7 +15,7 @@ from intrada.market.commitments import (
 from intrada.market.merit_order import MeritOrder
 from intrada.market.ramping import Ramping
 from intrada.system import Flags, Fleet, Floats, States
-from intrada.thermal.paths import shortest_path
+from intrada.thermal.dp.paths import shortest_path
 from intrada.thermal.rules import Rule, Rules
 
 AGREEMENT = 0.01  # a blend this close to a path counts as following it

@@ -23,7 +23,7 @@ from intrada.system import (
     States,
     System,
 )
-from intrada.thermal.paths import workspace
+from intrada.thermal.dp.paths import workspace
 from intrada.thermal.problem import Prices
 from intrada.thermal.rules import path_rules
 

@@ -11,7 +11,7 @@ import numpy as np
 from intrada.errors import SolverError
 from intrada.storage.programme import Storage, operate
 from intrada.system import Floats
-from intrada.thermal.hedge import Hedge
+from intrada.thermal.dp.hedge import Hedge
 from intrada.thermal.problem import Prices
 
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from intrada.errors import SolverError
 from intrada.system import FORCED_OFF, FORCED_ON, NEVER, Flags, Fleet, Floats, Ints, States
+from intrada.thermal.dp.paths import shortest_path, workspace
 from intrada.thermal.envelope import envelope, follow
-from intrada.thermal.paths import shortest_path, workspace
 from intrada.thermal.rules import path_rules
 
 HOURLY = ("low", "high", "forced", "marginal_cost")

@@ -5,7 +5,7 @@ from typing import get_args
 
 from intrada.errors import InputError
 from intrada.settings.market import BendersSettings, UnitSolverName
-from intrada.thermal.kept import KeptModel
+from intrada.thermal.mip.reuse import ReusedModel
 from intrada.thermal.problem import UnitSolver
 
 UNIT_SOLVERS: tuple[str, ...] = get_args(UnitSolverName)
@@ -19,18 +19,18 @@ def unit_solver(name: str, benders: BendersSettings | None = None) -> UnitSolver
     if name not in UNIT_SOLVERS:
         raise InputError(f"unknown unit solver '{name}'; choose one of {', '.join(UNIT_SOLVERS)}")
     if name == "dp":
-        from intrada.thermal.dp import solve_dp
+        from intrada.thermal.dp.solver import solve_dp
 
         return solve_dp
 
     from intrada.thermal.benders.algorithm import Options, benders_model
     from intrada.thermal.benders.hybrid import Hybrid
-    from intrada.thermal.closed import ClosedModel
+    from intrada.thermal.mip.closed import ClosedModel
 
     if name == "closed":
-        return KeptModel(ClosedModel)
+        return ReusedModel(ClosedModel)
     benders = benders or BendersSettings.model_validate({})
     variant = "benders-multi" if name == "hybrid" else name
     options = Options(variant, benders.mip_starts, benders.cutoffs, benders.max_iterations)
-    solver = KeptModel(partial(benders_model, options=options))
-    return Hybrid(solver, KeptModel(ClosedModel), benders.gamma) if name == "hybrid" else solver
+    solver = ReusedModel(partial(benders_model, options=options))
+    return Hybrid(solver, ReusedModel(ClosedModel), benders.gamma) if name == "hybrid" else solver

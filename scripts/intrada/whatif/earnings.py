@@ -13,7 +13,7 @@ from intrada.case.arrays import to_system
 from intrada.case.model import Case
 from intrada.case.read import read_case
 from intrada.storage.programme import operate, storage_of
-from intrada.thermal.dp import solve_dp
+from intrada.thermal.dp.solver import solve_dp
 from intrada.thermal.problem import Tolerance, day_ahead_only, unit_of
 from intrada.whatif.compare import Member, with_totals
 

@@ -9,8 +9,8 @@ from intrada.errors import SolverError
 from intrada.system import Floats
 from intrada.thermal.benders.cuts import VARIANTS, OptimalityCuts
 from intrada.thermal.benders.subproblems import FeasibilityCut, Recourse, Subproblems
-from intrada.thermal.closed import ClosedModel, solve_closed
-from intrada.thermal.extensive import (
+from intrada.thermal.mip.closed import ClosedModel, solve_closed
+from intrada.thermal.mip.extensive import (
     NO_SCHEDULE,
     Plan,
     day_ahead_part,
@@ -20,9 +20,9 @@ from intrada.thermal.extensive import (
     summed,
     value_of,
 )
-from intrada.thermal.formulation import commitment_bounds
-from intrada.thermal.highs import LiveModel, Solution
-from intrada.thermal.kept import UnitModel
+from intrada.thermal.mip.formulation import commitment_bounds
+from intrada.thermal.mip.highs import LiveModel, Solution
+from intrada.thermal.mip.reuse import UnitModel
 from intrada.thermal.problem import Prices, Schedule, Tolerance, Unit
 
 MASTER_SHARE = 0.5  # of the tolerance, that the master's own gap may use up

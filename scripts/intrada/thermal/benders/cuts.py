@@ -10,7 +10,7 @@ import numpy as np
 
 from intrada.system import Floats, Ints
 from intrada.thermal.benders.subproblems import Recourse
-from intrada.thermal.highs import LiveModel
+from intrada.thermal.mip.highs import LiveModel
 from intrada.thermal.tail import Tail, tail_of
 
 

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from intrada.errors import SolverError
 from intrada.system import Floats
-from intrada.thermal.highs import LiveModel, Programme
+from intrada.thermal.mip.highs import LiveModel, Programme
 
 
 class Recourse(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 from intrada.thermal.benders.algorithm import BendersModel, Options
 from intrada.thermal.benders.cuts import VARIANTS
-from intrada.thermal.closed import ClosedModel
+from intrada.thermal.mip.closed import ClosedModel
 from intrada.thermal.problem import Prices, Tolerance, Unit, UnitSolver
 from intrada.thermal.solvers import unit_solver
 

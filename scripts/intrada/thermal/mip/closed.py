@@ -3,7 +3,7 @@
 import numpy as np
 
 from intrada.errors import SolverError
-from intrada.thermal.extensive import (
+from intrada.thermal.mip.extensive import (
     NO_SCHEDULE,
     day_ahead_part,
     intraday_part,
@@ -12,8 +12,8 @@ from intrada.thermal.extensive import (
     summed,
     value_of,
 )
-from intrada.thermal.formulation import commitment_bounds
-from intrada.thermal.highs import LiveModel
+from intrada.thermal.mip.formulation import commitment_bounds
+from intrada.thermal.mip.highs import LiveModel
 from intrada.thermal.problem import Prices, Schedule, Tolerance, Unit
 
 

@@ -12,8 +12,8 @@ import linopy
 import numpy as np
 
 from intrada.system import FORCED_OFF, FORCED_ON, Floats, Ints
+from intrada.thermal.mip.rows import Term, add_rows, add_variable, earlier
 from intrada.thermal.problem import Unit
-from intrada.thermal.rows import Term, add_rows, add_variable, earlier
 
 SLACK = 1e-9  # MW; rounding must not make a limit bind
 

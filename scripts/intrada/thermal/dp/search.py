@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from intrada.system import FORCED_OFF, FORCED_ON, Floats, States
-from intrada.thermal.hedge import Hedge
+from intrada.thermal.dp.hedge import Hedge
+from intrada.thermal.dp.weighted import Limits, allowance, best_plan
 from intrada.thermal.problem import Tolerance
 from intrada.thermal.rules import Rule
-from intrada.thermal.weighted import Limits, allowance, best_plan
 
 ROUNDS = 3  # commitments tried at a node before it is split
 

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from intrada.system import Floats, States
-from intrada.thermal.formulation import UnitTerms, add_units
-from intrada.thermal.highs import Programme, programme_of
+from intrada.thermal.mip.formulation import UnitTerms, add_units
+from intrada.thermal.mip.highs import Programme, programme_of
+from intrada.thermal.mip.rows import Term, matrix_of
 from intrada.thermal.problem import Prices, Unit
-from intrada.thermal.rows import Term, matrix_of
 from intrada.thermal.tail import tail_of
 
 NO_SCHEDULE = (

@@ -16,19 +16,19 @@ class UnitModel(Protocol):
     def solve(self, unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule: ...
 
 
-class KeptModel:
+class ReusedModel:
     """A unit solver that builds its model again only when asked about another unit."""
 
     def __init__(self, build: Callable[[Unit, int], UnitModel]) -> None:
         self._build = build
-        self._kept: tuple[Unit, int, UnitModel] | None = None
+        self._last: tuple[Unit, int, UnitModel] | None = None
 
     def __call__(self, unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule:
         scenarios = len(prices.probability)
-        kept = self._kept
-        if kept is None or kept[1] != scenarios or not _same_rules(unit, kept[0]):
-            kept = self._kept = copy.deepcopy(unit), scenarios, self._build(unit, scenarios)
-        return kept[2].solve(unit, prices, tolerance)
+        last = self._last
+        if last is None or last[1] != scenarios or not _same_rules(unit, last[0]):
+            last = self._last = copy.deepcopy(unit), scenarios, self._build(unit, scenarios)
+        return last[2].solve(unit, prices, tolerance)
 
 
 def _same_rules(unit: Unit, other: Unit) -> bool:

@@ -5,7 +5,7 @@ from support.cases import errors_table, hourly, random_case, tiny_case
 from support.units import random_prices
 
 from intrada.audit.run import audit
-from intrada.price_taker import schedule
+from intrada.price_taking.schedule import schedule
 from intrada.result.read import Result
 from intrada.settings.market import BendersSettings, MarketSettings
 

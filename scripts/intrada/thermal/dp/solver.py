@@ -4,11 +4,11 @@ import numpy as np
 
 from intrada.errors import SolverError
 from intrada.system import Floats
-from intrada.thermal.hedge import Hedge
+from intrada.thermal.dp.hedge import Hedge
+from intrada.thermal.dp.search import Answer, Search, start_intraday
+from intrada.thermal.dp.weighted import Limits, allowance
 from intrada.thermal.problem import Prices, Schedule, Tolerance, Unit
 from intrada.thermal.rules import Rule, path_rules
-from intrada.thermal.search import Answer, Search, start_intraday
-from intrada.thermal.weighted import Limits, allowance
 
 MAX_ITERATIONS = 3000  # commitments tried before the closed MIP takes over
 
@@ -23,7 +23,7 @@ def solve_dp(unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule:
             "and initial state"
         )
     if found.bound < found.objective - allowance(tolerance, found.objective):
-        from intrada.thermal.closed import solve_closed
+        from intrada.thermal.mip.closed import solve_closed
 
         return solve_closed(unit, prices, tolerance)
     commitment = np.empty(found.output.shape, np.int8)

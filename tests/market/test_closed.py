@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from support.cases import errors_table, merit_order_case, random_case, tiny_case, two_zone_case
 
-from intrada.benchmarks.system_mip import solve_system
 from intrada.case.arrays import to_system
+from intrada.market.closed import solve_system
 
 
 def cost_of(case):

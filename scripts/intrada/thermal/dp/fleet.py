@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from intrada.system import Fleet, Floats
-from intrada.thermal.dp import optimise
+from intrada.thermal.dp.solver import optimise
+from intrada.thermal.dp.weighted import Limits
 from intrada.thermal.problem import Prices, Tolerance
 from intrada.thermal.rules import path_rules
-from intrada.thermal.weighted import Limits
 
 MAX_ITERATIONS = 100  # per unit; a unit that needs more keeps the gap that it has
 

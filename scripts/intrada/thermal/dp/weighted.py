@@ -6,10 +6,10 @@ import numpy as np
 
 from intrada.compiled import kernel
 from intrada.system import Floats, States
-from intrada.thermal.curves import ramped_dispatch
+from intrada.thermal.dp.curves import ramped_dispatch
+from intrada.thermal.dp.intervals import exact_path
+from intrada.thermal.dp.paths import shortest_path, workspace
 from intrada.thermal.evaluate import dot, weighted_mean
-from intrada.thermal.intervals import exact_path
-from intrada.thermal.paths import shortest_path, workspace
 from intrada.thermal.problem import Tolerance
 from intrada.thermal.rules import Rule, start_cost_after
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from intrada.compiled import kernel
 from intrada.system import FORCED_OFF, FORCED_ON, Floats, States
-from intrada.thermal.curves import (
+from intrada.thermal.dp.curves import (
     COST,
     OUTPUT,
     advance,

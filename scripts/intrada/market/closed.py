@@ -12,10 +12,10 @@ import numpy as np
 
 from intrada.errors import SolverError
 from intrada.system import SURPLUS_COST, UNSERVED_COST, Floats, System
-from intrada.thermal.formulation import add_units
-from intrada.thermal.highs import LiveModel, Status, programme_of
+from intrada.thermal.mip.formulation import add_units
+from intrada.thermal.mip.highs import LiveModel, Status, programme_of
+from intrada.thermal.mip.rows import Term, add_rows, add_variable, earlier, matrix_of
 from intrada.thermal.problem import unit_of
-from intrada.thermal.rows import Term, add_rows, add_variable, earlier, matrix_of
 
 
 class Reference(NamedTuple):

@@ -1,0 +1,1 @@
+"""Plants that take prices as given: what `intrada schedule` runs."""

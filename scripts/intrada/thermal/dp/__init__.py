@@ -1,0 +1,1 @@
+"""The default unit solver: dynamic programmes, with a bound that it proves."""
