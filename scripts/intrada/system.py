@@ -1,4 +1,9 @@
-"""A power system as plain arrays, which is all that solvers see. Time is the last axis."""
+"""A power system as plain arrays, which is all that solvers see. Time is the last axis.
+
+Solvers treat every period as an hour, whatever the case's step. Power stays in MW and prices in
+€/MWh, so durations count periods, ramps are MW per period, energy is in MW × periods, and money is
+in euros / `step_hours`. `case/arrays.py` scales to these units, and `result/` scales back.
+"""
 
 from typing import NamedTuple
 
@@ -33,6 +38,10 @@ class Fleet(NamedTuple):
     start_cost_hot: Floats
     start_cost_warm: Floats
     start_cost_cold: Floats
+    stop_cost: Floats
+    step_above: Floats  # (unit, cost step): MW, rising
+    step_cost: Floats  # (unit, cost step): what output above it costs more; 0 in unused steps
+    reserve_max: Floats
     warm_after: Ints
     cold_after: Ints
     initial_hours: Ints  # 0: the first hour is free
@@ -45,6 +54,8 @@ class Fleet(NamedTuple):
 
 class Storages(NamedTuple):
     inflow: Floats  # (storage, hour)
+    availability: Floats  # (storage, hour): share of turbine_max and pump_max
+    day: Ints  # (storage, hour): blocks of 24 hours from the case's start
     turbine_max: Floats
     pump_max: Floats
     energy_max: Floats
@@ -52,6 +63,13 @@ class Storages(NamedTuple):
     pump_efficiency: Floats
     initial_level: Floats
     final_level: Floats
+    min_level: Floats
+    retention: Floats  # share of the previous level that self-discharge leaves
+    mean_discharge: Floats  # MW; limit on each day's mean of turbine / turbine_efficiency
+    turbine_cost: Floats
+    reserve_max: Floats
+    reserve_periods: Floats  # for which its reserve must last: one hour
+    extra_spill: Floats  # MW beyond the inflow; 0 unless the final level is out of reach without
     alpha: Floats
     beta: Floats
     zone: Ints
@@ -66,11 +84,22 @@ class Lines(NamedTuple):
 class Zones(NamedTuple):
     load: Floats  # (zone, hour)
     feed_in: Floats  # (zone, hour)
-    curtailment_share: Floats  # (zone, step), summing to 1
+    curtailment_share: Floats  # (zone, step, hour), summing to 1 over the steps
     curtailment_cost: Floats  # (zone, step), rising
     intraday: Flags
     forecast_error: Floats  # (intraday zone, scenario, hour)
+    feed_in_error: Floats  # likewise; part of forecast_error, and moves the limit of curtailment
+    reserve_up: Floats  # (zone, hour): MW to be held
+    reserve_down: Floats
     probability: Floats  # (scenario,)
+
+
+class Penalties(NamedTuple):
+    """€/MWh, and € per MW and hour of reserve."""
+
+    unserved: float = 3000.0
+    surplus: float = 500.0
+    missing_reserve: float = 1000.0
 
 
 class System(NamedTuple):
@@ -78,6 +107,9 @@ class System(NamedTuple):
     storages: Storages
     lines: Lines
     zones: Zones
+    penalties: Penalties
+    step_hours: float
+    edges: Ints  # periods at which a further slice begins; before each, scenarios share the levels
 
     @property
     def hours(self) -> int:

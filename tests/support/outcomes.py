@@ -17,7 +17,7 @@ def plain_outcome(case, on=None, seed=0):
     """
     rng = np.random.default_rng(seed)
     system = to_system(case, ALPHA, BETA)
-    fleet, storages, lines, zones = system
+    fleet, storages, lines, zones = system[:4]
     on = np.array(fleet.forced >= 0 if on is None else on, dtype=np.int8)
     on = on[:, None] if on.ndim == 2 else on
     count = len(zones.probability)
@@ -84,7 +84,7 @@ def write_plain_result(folder, case, on=None, slice_hours=8):
 
 
 def _close(system, output, turbine, flow, curtailed, errors):
-    fleet, storages, lines, zones = system
+    fleet, storages, lines, zones = system[:4]
     short = zones.load[:, None] + errors - zones.feed_in[:, None] + curtailed
     for zone, supply in (
         (fleet.zone, output),
@@ -104,7 +104,9 @@ def _cost(system, on, physical):
     cost = fleet.marginal_cost[:, None] * physical.output + fleet.no_load_cost[:, None, None] * on
     cost = cost.sum(axis=0) + (3000 * physical.unserved + 500 * physical.surplus).sum(axis=0)
     left = physical.curtailed.copy()
-    for share, price in zip(zones.curtailment_share.T, zones.curtailment_cost.T, strict=True):
+    for share, price in zip(
+        zones.curtailment_share[..., 0].T, zones.curtailment_cost.T, strict=True
+    ):
         used = np.minimum(left, (share[:, None] * zones.feed_in)[:, None])
         cost += (price[:, None, None] * used).sum(axis=0)
         left -= used

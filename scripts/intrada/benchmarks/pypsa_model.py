@@ -68,7 +68,7 @@ def _add_zones(network: pypsa.Network, case: Case, system: System) -> None:
     zones, names = system.zones, pd.Index(case.zones)
     network.add("Load", names, bus=names, p_set=_hourly(zones.load - zones.feed_in, names))
     options: list[tuple] = [("unserved", 1, UNSERVED_COST, 1.0), ("surplus", -1, SURPLUS_COST, 1.0)]
-    for step, share in enumerate(zones.curtailment_share.T):
+    for step, share in enumerate(zones.curtailment_share[..., 0].T):
         limit = _hourly(share[:, None] * zones.feed_in / AMPLE, names)
         options.append((f"curtailed {step}", -1, zones.curtailment_cost[:, step], limit))
     for name, sign, cost, limit in options:

@@ -12,20 +12,22 @@ from intrada.system import (
     Floats,
     Ints,
     Lines,
+    Penalties,
     Storages,
     System,
     Zones,
 )
 
 
-def to_system(case: Case, alpha: float, beta: float) -> System:
+def to_system(case: Case, alpha: float, beta: float, penalties: Penalties | None = None) -> System:
     """`alpha` and `beta` hold for every unit and storage that has none of its own."""
     lines = Lines(
         _hourly(case.capacity, case.lines.index, _floats(case.lines, "capacity")),
         _zone_numbers(case, case.lines["from_zone"]),
         _zone_numbers(case, case.lines["to_zone"]),
     )
-    return System(_fleet(case, alpha, beta), _storages(case, alpha, beta), lines, _zones(case))
+    assets = _fleet(case, alpha, beta), _storages(case, alpha, beta), lines, _zones(case)
+    return System(*assets, penalties or Penalties(), 1.0, np.zeros(0, np.int64))
 
 
 def _floats(table: pd.DataFrame, column: str) -> Floats:
@@ -66,6 +68,10 @@ def _fleet(case: Case, alpha: float, beta: float) -> Fleet:
         "low": low,
         "high": high,
         "forced": forced,
+        "stop_cost": np.zeros(len(units)),
+        "step_above": np.zeros((len(units), 0)),
+        "step_cost": np.zeros((len(units), 0)),
+        "reserve_max": np.full(len(units), np.inf),
         "marginal_cost": _hourly(case.marginal_cost, units.index, _floats(units, "marginal_cost")),
         "intraday_start": np.array(
             units["intraday_start"] & units["zone"].isin(case.intraday_zones)
@@ -82,6 +88,14 @@ def _fleet(case: Case, alpha: float, beta: float) -> Fleet:
 def _storages(case: Case, alpha: float, beta: float) -> Storages:
     table = case.storages
     fields = {"inflow": _hourly(case.inflow, table.index, 0.0), **_owner(case, table, alpha, beta)}
+    fields["availability"] = np.ones_like(fields["inflow"])
+    fields["day"] = np.tile(np.arange(len(case.time)) // 24, (len(table), 1))
+    for names, default in (
+        (("min_level", "turbine_cost", "extra_spill"), 0.0),
+        (("retention", "reserve_periods"), 1.0),
+        (("mean_discharge", "reserve_max"), np.inf),
+    ):
+        fields |= {name: np.full(len(table), default) for name in names}
     fields |= {name: _floats(table, name) for name in Storages._fields if name not in fields}
     return Storages(**fields)
 
@@ -100,9 +114,12 @@ def _zones(case: Case) -> Zones:
     return Zones(
         load=np.array(case.load.to_numpy(dtype=np.float64).T, order="C"),
         feed_in=np.array(case.feed_in.to_numpy(dtype=np.float64).T, order="C"),
-        curtailment_share=np.take_along_axis(share, order, axis=1),
+        curtailment_share=np.take_along_axis(share, order, axis=1)[..., None].repeat(shape[0], 2),
         curtailment_cost=np.take_along_axis(cost, order, axis=1),
         intraday=np.isin(case.zones, case.intraday_zones),
         forecast_error=np.array(errors.reshape(shape).T, order="C"),
+        feed_in_error=np.zeros(shape[::-1]),
+        reserve_up=np.zeros(case.load.shape[::-1]),
+        reserve_down=np.zeros(case.load.shape[::-1]),
         probability=np.array(case.scenarios, dtype=np.float64),
     )

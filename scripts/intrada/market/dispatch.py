@@ -162,7 +162,7 @@ def _read(market: Market) -> Dispatch:
     excess = thermal + feed_in - balance.supply
     excess[np.abs(excess) < NEGLIGIBLE] = 0.0
     # Feed-in that costs more to curtail than surplus does is kept.
-    share, step_cost = zones.curtailment_share[nodes.zone], zones.curtailment_cost[nodes.zone]
+    share, step_cost = zones.curtailment_share[nodes.zone, :, 0], zones.curtailment_cost[nodes.zone]
     cheap = (share * (step_cost <= SURPLUS_COST)).sum(axis=1, keepdims=True).clip(max=1.0)
     curtailed = excess.clip(0.0, feed_in * cheap)
     surplus, unserved = (excess - curtailed).clip(0.0), (-excess).clip(0.0)

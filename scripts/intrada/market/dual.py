@@ -13,7 +13,7 @@ def network_value(balance: Balance, port_price: Floats) -> float:
     zones, count = balance.system.zones, len(nodes.zone)
     price = port_price[:count]
     sold_or_curtailed = np.minimum(-price[:, None], zones.curtailment_cost[nodes.zone, :, None])
-    feed_in = (zones.curtailment_share[nodes.zone, :, None] * sold_or_curtailed).sum(axis=1)
+    feed_in = (zones.curtailment_share[nodes.zone] * sold_or_curtailed).sum(axis=1)
     by_node = (price * nodes.demand + feed_in * zones.feed_in[nodes.zone]).sum(axis=1)
     for storage, node in zip(hydro.storage, hydro.node, strict=True):
         by_node[node] += operate(storage_of(balance.system.storages, storage), price[node]).value

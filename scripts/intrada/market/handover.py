@@ -4,7 +4,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
 
@@ -39,13 +39,16 @@ def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:
     if isinstance(value, tuple | dict):
         for key, part in (value if isinstance(value, dict) else value._asdict()).items():  # type: ignore[attr-defined]
             yield from _leaves(part, f"{name}/{key}".lstrip("/"))
-    else:
+    elif value is not None:
         yield name, value
 
 
 def _build(kind: Any, arrays: dict[str, np.ndarray], name: str) -> Any:
     if name in arrays:
         return arrays[name] if arrays[name].ndim else arrays[name].item()
+    if type(None) in get_args(kind):
+        given = any(key.startswith(f"{name}/") for key in arrays)
+        return _build(get_args(kind)[0], arrays, name) if given else None
     if isinstance(kind, type) and issubclass(kind, tuple):
         fields = get_type_hints(kind).items()
         return kind(*(_build(hint, arrays, f"{name}/{key}".lstrip("/")) for key, hint in fields))

@@ -114,9 +114,7 @@ class Hedging:
         # Feed-in does not speculate: it withholds day-ahead only what a scenario curtails.
         lowest = self.by_scenario(price).min(axis=1)
         bids = -zones.curtailment_cost[self.zones, :, None]
-        share = (zones.curtailment_share[self.zones, :, None] * (lowest[:, None] < bids + 0.5)).sum(
-            1
-        )
+        share = (zones.curtailment_share[self.zones] * (lowest[:, None] < bids + 0.5)).sum(1)
         sellers.most[feed_in:] = zones.feed_in[self.zones]
         withheld = share * sellers.most[feed_in:] + np.maximum(
             zones.forecast_error.min(axis=1), 0.0

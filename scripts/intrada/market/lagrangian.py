@@ -31,7 +31,7 @@ class Imbalance:
 
     def trade(self, zone: int, sale: Floats, output: Floats, cost: float = 0.0) -> None:
         """Supply by a risk-neutral party, whose objective is its cost less its expected revenue."""
-        day_ahead, intraday, probability = self.prices[zone]
+        day_ahead, intraday, probability = self.prices[zone][:3]
         revenue = day_ahead @ sale + probability @ (intraday * (output - sale)).sum(axis=1)
         self.supply(zone, sale, output, cost - revenue)
 
@@ -115,7 +115,7 @@ class Lagrangian:
     def _add_curtailment(self, imbalance: Imbalance) -> None:
         """In each market, a step of feed-in withdraws where the price is below its bid."""
         zones = self.system.zones
-        for zone, (day_ahead, intraday, probability) in enumerate(imbalance.prices):
+        for zone, (day_ahead, intraday, probability, *_) in enumerate(imbalance.prices):
             steps = zip(zones.curtailment_share[zone], zones.curtailment_cost[zone], strict=True)
             for share, cost in steps:
                 size = share * zones.feed_in[zone]

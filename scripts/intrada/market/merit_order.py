@@ -42,7 +42,7 @@ def build_merit_order(
         cost = np.hstack([np.tile(fixed, (hours, 1)), offer_cost[offers].T])
         width = np.zeros_like(cost)
         width[:, [0, len(fixed) - 1]] = UNLIMITED
-        width[:, 1 : len(fixed) - 1] = np.outer(feed_in, zones.curtailment_share[zone])
+        width[:, 1 : len(fixed) - 1] = (feed_in * zones.curtailment_share[zone]).T
         order = np.argsort(cost, axis=1, kind="stable")
         place = np.empty_like(order)
         np.put_along_axis(place, order, np.arange(order.shape[1]), axis=1)

@@ -87,7 +87,7 @@ def _windows(edges: range, hours: int) -> list[tuple[int, int]]:
 
 def _hours(system: System, levels: Floats, start: int, stop: int) -> System:
     """These hours alone. Unless they are the first, the units are free in their first hour."""
-    fleet, storages, lines, zones = system
+    fleet, storages, lines, zones = system[:4]
 
     def part(values: np.ndarray) -> np.ndarray:
         return values[..., start:stop].copy()
@@ -101,16 +101,19 @@ def _hours(system: System, levels: Floats, start: int, stop: int) -> System:
     return System(
         fleet,
         storages._replace(
-            inflow=part(storages.inflow),
+            **{name: part(getattr(storages, name)) for name in ("inflow", "availability", "day")},
             initial_level=levels[:, start].copy(),
             final_level=levels[:, stop].copy(),
         ),
         lines._replace(capacity=part(lines.capacity)),
         zones._replace(
-            load=part(zones.load),
-            feed_in=part(zones.feed_in),
-            forecast_error=part(zones.forecast_error),
+            **{
+                name: part(values)
+                for name, values in zones._asdict().items()
+                if name not in ("curtailment_cost", "intraday", "probability")
+            }
         ),
+        *system[4:],
     )
 
 

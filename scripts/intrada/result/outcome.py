@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intrada.system import Floats, States
+from intrada.system import Floats, Ints, States
 
 
 class Quantities(NamedTuple):
@@ -26,6 +26,20 @@ class Quantities(NamedTuple):
     surplus: Floats
 
 
+class Holdings(NamedTuple):
+    """MW of one reserve, laid out like `Quantities`. Day-ahead rows of intraday zones are 0."""
+
+    units: Floats
+    storages: Floats
+    missing: Floats  # by zone
+
+
+class Reserve(NamedTuple):
+    price: Floats  # (zone, hour): the multipliers' mean over the scenarios, which plants are paid
+    day_ahead: Holdings
+    intraday: Holdings
+
+
 class Outcome(NamedTuple):
     price_day_ahead: Floats  # (zone, hour)
     price_intraday: Floats  # (intraday zone, scenario, hour)
@@ -39,3 +53,26 @@ class Outcome(NamedTuple):
     storage_regret: Floats
     history: dict[str, np.ndarray]  # a column per name, a row per iteration
     notes: dict[str, float]  # counts and times: iterations, hand-overs, seconds by step
+    reserve_up: Reserve | None = None  # None if no zone needs it in these hours
+    reserve_down: Reserve | None = None
+
+
+class Certificate(NamedTuple):
+    """The risk-neutral dual function of the whole horizon at one set of prices, term by term.
+
+    A node is a zone without an intraday market, or one scenario of a zone with one; nodes are in
+    the order of the zones, then of the scenarios. Every term is an expected cost less revenue, at
+    that party's best, and their sum is `lower_bound`. A day-ahead flow sees expected prices.
+    """
+
+    energy: Floats  # (node, hour): prices, within the penalties
+    reserve_up: Floats  # likewise, in [0, missing_reserve]; 0 where the zone never needs it
+    reserve_down: Floats
+    edges: Ints  # periods at which a slice begins, the first aside
+    # (storage of an intraday zone, scenario, edge): what a MWh held just before the edge costs.
+    # Its expectation is 0, so a level that all scenarios share pays nothing.
+    level_price: Floats
+    units: Floats
+    storages: Floats  # each scenario on its own, over the whole horizon, paying `level_price`
+    lines: Floats
+    zones: Floats  # load, forecast error and reserve needs at the prices, and feed-in at its best

@@ -95,7 +95,9 @@ def _curtailment_cost(system: System, ahead: Quantities, later: Quantities) -> F
     zones = system.zones
     cost = np.zeros(len(zones.intraday))
     below = np.zeros_like(zones.feed_in)
-    for share, price in zip(zones.curtailment_share.T, zones.curtailment_cost.T, strict=True):
+    for share, price in zip(
+        zones.curtailment_share[..., 0].T, zones.curtailment_cost.T, strict=True
+    ):
         step = share[:, None] * zones.feed_in
         used = np.clip(ahead.curtailed - below, 0, step)
         traded = zones.intraday

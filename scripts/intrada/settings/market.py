@@ -5,10 +5,12 @@ from typing import Literal
 from pydantic import Field
 
 from intrada.settings.section import Section
+from intrada.system import Penalties
 
 UnitSolverName = Literal[
     "dp", "closed", "benders-classic", "benders-single", "benders-multi", "hybrid"
 ]
+Finish = Literal["auto", "always", "never"]
 
 
 class BendersSettings(Section):
@@ -35,4 +37,19 @@ class MarketSettings(Section):
     gap_tolerance: float = Field(
         0.002, ge=0, description="share of expected_cost above lower_bound that a slice may leave"
     )
+    exact_prices: Finish = Field(
+        "auto", description="end the price iteration exactly; auto does so in a small case"
+    )
+    mip_finish: Finish = Field(
+        "auto", description="end repair with a MIP; auto does so in a small or medium case"
+    )
+    unserved_cost: float = Field(3000.0, gt=0, description="penalty on unserved energy, in €/MWh")
+    surplus_cost: float = Field(500.0, ge=0, description="penalty on surplus energy, in €/MWh")
+    missing_reserve_cost: float = Field(
+        1000.0, gt=0, description="penalty on missing reserve, in € per MW and hour"
+    )
     benders: BendersSettings = BendersSettings()
+
+    @property
+    def penalties(self) -> Penalties:
+        return Penalties(self.unserved_cost, self.surplus_cost, self.missing_reserve_cost)

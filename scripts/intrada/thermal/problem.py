@@ -32,6 +32,10 @@ class Unit(NamedTuple):
     intraday_start: bool
     alpha: float
     beta: float
+    stop_cost: float = 0.0
+    step_above: Floats = np.zeros(0)
+    step_cost: Floats = np.zeros(0)
+    reserve_max: float = np.inf
 
 
 def unit_of(fleet: Fleet, index: int) -> Unit:
@@ -44,6 +48,8 @@ class Prices(NamedTuple):
     day_ahead: Floats  # (hour,)
     intraday: Floats  # (scenario, hour)
     probability: Floats  # (scenario,)
+    reserve_up: Floats | None = None  # (scenario, hour), at least 0; None where there is no need
+    reserve_down: Floats | None = None
 
 
 def day_ahead_only(price: Floats) -> Prices:
@@ -67,6 +73,8 @@ class Schedule(NamedTuple):
     solver: str  # the solver that gave the answer, which differs after a hand-over
     iterations: int
     converged: bool  # False if a limit stopped the solver short of its tolerance
+    reserve_up: Floats | None = None  # (scenario, hour); None if the prices have none
+    reserve_down: Floats | None = None
 
 
 UnitSolver = Callable[[Unit, Prices, Tolerance], Schedule]

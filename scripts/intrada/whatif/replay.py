@@ -54,7 +54,8 @@ def replay(case: Case, plan: Result, paths: Floats, settings: MarketSettings) ->
 def _fixed_system(case: Case, plan: Result) -> System:
     """The intraday zones alone, under the plan, with every owner neutral to risk."""
     inner = _intraday_part(case, plan.table("flow_day_ahead"))
-    fleet, storages, lines, zones = to_system(inner, alpha=0.0, beta=0.0)
+    system = to_system(inner, alpha=0.0, beta=0.0)
+    fleet, storages = system.fleet, system.storages
     forced = fleet.forced.copy()
     fixed = ~fleet.intraday_start
     on = plan.commitment[inner.units.index[fixed]].to_numpy().T
@@ -63,7 +64,8 @@ def _fixed_system(case: Case, plan: Result) -> System:
     may_run = (forced != FORCED_OFF).any(axis=1)
     may_run[:1] = True  # a fleet is never empty
     fleet = Fleet(*(field[may_run] for field in fleet))
-    return System(fleet, storages._replace(beta=np.zeros_like(storages.beta)), lines, zones)
+    neutral = storages._replace(beta=np.zeros_like(storages.beta))
+    return system._replace(fleet=fleet, storages=neutral)
 
 
 def _intraday_part(case: Case, flows: pd.DataFrame) -> Case:
@@ -100,7 +102,9 @@ def scenario_costs(system: System, outcome: Outcome) -> Floats:
     cost += fleet.no_load_cost @ on_hours + starts.cost.sum(axis=0)
     cost += (UNSERVED_COST * physical.unserved + SURPLUS_COST * physical.surplus).sum(axis=(0, 2))
     left = physical.curtailed
-    for share, price in zip(zones.curtailment_share.T, zones.curtailment_cost.T, strict=True):
+    for share, price in zip(
+        zones.curtailment_share[..., 0].T, zones.curtailment_cost.T, strict=True
+    ):
         step = np.minimum(left, (share[:, None] * zones.feed_in)[:, None])
         cost += price @ step.sum(axis=2)
         left = left - step

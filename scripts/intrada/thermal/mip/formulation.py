@@ -42,6 +42,7 @@ class _Group:
         self._fields = {
             name: np.array(values, dtype=np.float64).reshape(len(units), 1, -1)
             for name, values in zip(Unit._fields, zip(*units, strict=True), strict=True)
+            if not name.startswith("step_")
         }
         self.hour = np.arange(self.low.shape[-1])
         self.first = self.hour == 0
