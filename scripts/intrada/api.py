@@ -23,12 +23,33 @@ Folder = str | os.PathLike[str]
 
 
 def load_case(folder: Folder, *, timezone: str | None = None) -> Case:
-    """Read and check a case. `timezone` applies to times without an offset."""
+    """Read and check a case.
+
+    Args:
+        folder: The folder that holds the case's tables.
+        timezone: The zone of times that carry no offset, such as ``"Europe/Berlin"``.
+
+    Returns:
+        The case as pandas tables, with every default filled in.
+
+    Raises:
+        InputError: If a table is missing or wrong. It lists every problem that was found.
+    """
     return read_case(Path(folder), timezone)
 
 
 def load_result(folder: Folder) -> Result:
-    """Open a stored result. Its tables are read when they are first used."""
+    """Open a stored result.
+
+    Args:
+        folder: A folder that `solve`, `schedule` or the workflow wrote.
+
+    Returns:
+        The result. Its tables are read when they are first used.
+
+    Raises:
+        InputError: If the folder holds no finished result, or one of a later format.
+    """
     return Result(Path(folder))
 
 
@@ -41,9 +62,24 @@ def solve(
     timezone: str | None = None,
     **settings: Any,
 ) -> Result:
-    """Clear the markets of a case. `settings` are the keys of the config's `market` section.
+    """Clear the day-ahead and intraday markets of a case.
 
-    Without `out`, the files are temporary and go when the result does.
+    Args:
+        case: A case, or the folder that holds its tables. A case in memory is checked again,
+            since its tables may have been edited.
+        out: The folder for the result. Without it the files are temporary, and are deleted
+            together with the returned object.
+        deterministic: Whether to leave out the forecast errors, and with them the intraday market.
+        threads: How many cores to use; all of them by default. It never changes a result.
+        timezone: The zone of times that carry no offset, such as ``"Europe/Berlin"``.
+        **settings: Keys of the config's ``market`` section, such as ``beta=1.0``.
+
+    Returns:
+        The prices, schedules and accounts, with the expected cost and its lower bound.
+
+    Raises:
+        InputError: If the case, a setting or the folder ``out`` cannot be used.
+        SolverError: If a solver gives no usable answer. No result is written then.
     """
     market, cores, checked = _market(settings), _threads(threads), _case(case, timezone)
     from intrada.market.run import solve_case
@@ -65,7 +101,26 @@ def schedule(
     timezone: str | None = None,
     **settings: Any,
 ) -> Result:
-    """Plan each unit and storage as a price-taker at the price tables in the folder `prices`."""
+    """Plan each unit and storage as a price-taker at given prices.
+
+    Args:
+        case: A case, or the folder that holds its tables. A case in memory is checked again,
+            since its tables may have been edited.
+        prices: A folder with the tables ``prices_day_ahead`` and ``prices_intraday``, such as
+            the folder of a result.
+        out: The folder for the result. Without it the files are temporary, and are deleted
+            together with the returned object.
+        threads: How many cores to use; all of them by default. It never changes a result.
+        timezone: The zone of times that carry no offset, such as ``"Europe/Berlin"``.
+        **settings: Keys of the config's ``market`` section, such as ``unit_solver="closed"``.
+
+    Returns:
+        The schedule and the earnings of each unit and storage.
+
+    Raises:
+        InputError: If the case, the prices, a setting or the folder ``out`` cannot be used.
+        SolverError: If a solver gives no usable answer. No result is written then.
+    """
     market, cores, checked = _market(settings), _threads(threads), _case(case, timezone)
     from intrada.price_taking.schedule import schedule as plan
 
@@ -80,7 +135,19 @@ def schedule(
 def audit_result(
     case: Case | Folder, result: Result | Folder, *, timezone: str | None = None
 ) -> "list[Finding]":
-    """The rules of the model that a result breaks; an empty list if it keeps them all."""
+    """Check a result against every rule of the model, without using any solver.
+
+    Args:
+        case: The case that was solved, or its folder.
+        result: The result to check, or its folder.
+        timezone: The zone of times that carry no offset, such as ``"Europe/Berlin"``.
+
+    Returns:
+        The violations, each of which prints as a sentence. The list is empty if there are none.
+
+    Raises:
+        InputError: If the case or the result cannot be read.
+    """
     from intrada.audit.run import audit
 
     stored = result if isinstance(result, Result) else load_result(result)

@@ -2,7 +2,12 @@
 
 
 class InputError(ValueError):
-    """Bad input. Each problem names the file, the place and the cure."""
+    """Bad input.
+
+    Args:
+        *problems: One sentence for each problem, which names the file, the place and the cure.
+            They are kept in the attribute ``problems``.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__("\n".join(problems))
