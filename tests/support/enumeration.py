@@ -29,11 +29,30 @@ def dispatch_limits(unit, on):
 
 
 def best_outputs(unit, prices, on):
-    """Each scenario's least cost along a commitment, with all output sold intraday."""
-    rows, limits, bounds = dispatch_limits(unit, on)
+    """Each scenario's least cost along a commitment, with all output sold intraday.
+
+    The columns are output, upward and downward reserve, and the output above each cost step.
+    """
+    hours = len(on)
+    ramps, limits, bounds = dispatch_limits(unit, on)
+    output, up, down, *excess = np.split(
+        np.eye((3 + len(unit.step_cost)) * hours), 3 + len(unit.step_cost)
+    )
+    rows, limits = list(ramps @ output), list(limits)
+    for t in np.flatnonzero(on):
+        rows += [output[t] + up[t], down[t] - output[t], *(output[t] - over[t] for over in excess)]
+        limits += [bounds[t, 1], -unit.low[t], *unit.step_above]
+        if t > 0 and on[t - 1]:
+            rows.append(output[t] + up[t] - output[t - 1])
+            limits.append(min(unit.ramp_up, 1e6))
+    held = [(0, unit.reserve_max if now else 0) for now in on]
+    bounds = [*bounds, *held, *held, *[(0, None)] * (len(excess) * hours)]
+    paid = [0 * prices.intraday if price is None else price for price in prices[-2:]]
+    costs = (unit.marginal_cost - prices.intraday) @ output - paid[0] @ up - paid[1] @ down
+    costs += sum(extra * over.sum(0) for extra, over in zip(unit.step_cost, excess, strict=True))
+    rows = np.reshape(rows, (-1, output.shape[1]))
     fixed = start_costs(unit, on).sum() + unit.no_load_cost * on.sum()
-    margins = unit.marginal_cost - prices.intraday
-    return fixed + np.array([linprog(c, rows, limits, bounds=bounds).fun for c in margins])
+    return fixed + np.array([linprog(c, rows, limits, bounds=bounds).fun for c in costs])
 
 
 def best_sale(unit, prices, costs, lower, upper):

@@ -69,13 +69,32 @@ def random_prices(rng, hours=24, scenarios=5, spread=8.0):
     return Prices(day_ahead, day_ahead + noise - probability @ noise + premium, probability)
 
 
+def with_full_costs(rng, unit, steps=3):
+    """The unit with a stop cost, cost steps (some unused or out of range) and a reserve limit."""
+    size = unit.high.max()
+    return unit._replace(
+        stop_cost=size * rng.choice([0.0, 3.0, 20.0]),
+        step_above=np.sort(rng.uniform(0, 1.05 * size, steps)),
+        step_cost=rng.uniform(0, 25 / max(steps, 1), steps) * (rng.random(steps) < 0.7),
+        reserve_max=rng.choice([0.05 * size, 0.12 * size, 0.4 * size, np.inf]),
+    )
+
+
+def with_reserves(rng, prices, up=True, down=True):
+    """The prices with those of reserve, which are often 0."""
+    drawn = rng.normal(2, 6, (2, *prices.intraday.shape)).clip(0)
+    return prices._replace(
+        reserve_up=drawn[0] if up else None, reserve_down=drawn[1] if down else None
+    )
+
+
 def fleet_of(units):
     columns = {name: np.array([getattr(unit, name) for unit in units]) for name in Unit._fields}
     return Fleet(**columns, zone=np.zeros(len(units), np.int64))
 
 
 def start_costs(unit, on):
-    """The start cost paid in each hour, or None if a minimum time or a forced hour is broken."""
+    """Each hour's start or stop cost, or None if a minimum time or a forced hour is broken."""
     on = np.asarray(on, bool)
     if np.any(on & (unit.forced == FORCED_OFF)) or np.any(~on & (unit.forced == FORCED_ON)):
         return None
@@ -88,9 +107,35 @@ def start_costs(unit, on):
             if now:
                 later = unit.start_cost_warm if age < unit.cold_after else unit.start_cost_cold
                 paid[t] = unit.start_cost_hot if age < unit.warm_after else later
+            else:
+                paid[t] = unit.stop_cost
             state, age = now, 0
         age += 1
     return paid
+
+
+def reserves_fit(unit, on, output, up, down, slack=1e-6):
+    """Whether one scenario's reserves obey every rule."""
+    was_on = unit.initial_hours > 0 if unit.initial_hours else on[0]
+    before = unit.initial_output if unit.initial_hours > 0 else np.nan
+    for t, now in enumerate(on):
+        most = np.fmin(unit.high[t], before + unit.ramp_up if was_on else unit.startup_limit)
+        if t + 1 < len(on) and not on[t + 1]:
+            most = min(most, unit.shutdown_limit)
+        rooms = (most - output[t], output[t] - unit.low[t]) if now else (0.0, 0.0)
+        for held, room in zip((up[t], down[t]), rooms, strict=True):
+            if not -slack <= held <= min(room, unit.reserve_max) + slack:
+                return False
+        was_on, before = now, output[t]
+    return True
+
+
+def obeys_every_rule(unit, schedule):
+    up, down = (0 * schedule.output if held is None else held for held in schedule[-2:])
+    return all(
+        is_feasible(unit, on, output) and reserves_fit(unit, on, output, *held)
+        for on, output, *held in zip(schedule.commitment, schedule.output, up, down, strict=True)
+    )
 
 
 def is_feasible(unit, on, output=None, slack=1e-6):

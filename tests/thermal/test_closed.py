@@ -1,7 +1,14 @@
 import numpy as np
 import pytest
 from support.enumeration import enumerated_optimum
-from support.units import any_unit, is_feasible, random_prices, random_unit
+from support.units import (
+    any_unit,
+    obeys_every_rule,
+    random_prices,
+    random_unit,
+    with_full_costs,
+    with_reserves,
+)
 
 from intrada.errors import InputError, SolverError
 from intrada.system import FORCED_OFF, FORCED_ON
@@ -19,6 +26,8 @@ def test_closed_equals_enumeration(seed):
     if seed % 5 == 0:
         unit = unit._replace(min_up=4)
     prices = random_prices(rng, hours=5, scenarios=2, spread=15)
+    if seed % 3:
+        unit, prices = with_full_costs(rng, unit), with_reserves(rng, prices)
     optimum = enumerated_optimum(unit, prices)
     if np.isinf(optimum):
         with pytest.raises(SolverError, match="no schedule"):
@@ -27,8 +36,7 @@ def test_closed_equals_enumeration(seed):
     schedule = solve_closed(unit, prices, EXACT)
     assert schedule.objective == pytest.approx(optimum, abs=1e-3)
     assert schedule.bound == pytest.approx(optimum, abs=1e-3)
-    for on, output in zip(schedule.commitment, schedule.output, strict=True):
-        assert is_feasible(unit, on, output)
+    assert obeys_every_rule(unit, schedule)
 
 
 def test_a_kept_model_follows_prices_forced_hours_and_units():

@@ -41,7 +41,7 @@ def test_the_programme_finds_the_best_of_all_commitments():
     rng = np.random.default_rng(1)
     plans = np.array(list(product((0, 1), repeat=8)), np.int8)
     for _ in range(300):
-        unit = stiff(any_unit(rng, 8), rng)
+        unit = stiff(any_unit(rng, 8), rng)._replace(stop_cost=rng.choice([0.0, 2500.0]))
         rule, limits = path_rules(unit)[0], (unit.low, unit.high)
         margin, weights = rng.normal(-3, 20, (3, 8)), rng.dirichlet(np.ones(3))
         on_cost, found = rng.normal(500, 1500, 8), np.empty(8, np.int8)

@@ -44,7 +44,7 @@ def test_the_path_is_the_best_of_all_feasible_commitments(seed):
     rng = np.random.default_rng(seed)
     for _ in range(100):
         hours = int(rng.choice([1, 2, 5, HOURS, HOURS]))
-        unit = any_unit(rng, hours)
+        unit = any_unit(rng, hours)._replace(stop_cost=rng.choice([0.0, 2500.0]))
         scale = np.array([[4000.0], [30.0], [3000.0], [3000.0]])
         costs = rng.normal(0, 1, (4, hours)) * scale
         costs[:2] += rng.choice([-2, 0, 0, 2]) * scale[:2]

@@ -45,6 +45,7 @@ def witness(
     if not start_costs:
         for name in ("start_cost_hot", "start_cost_warm", "start_cost_cold"):
             rules[name] = TOKEN_START_COST
+        rules["stop_cost"] = 0.0
     # Headroom has no value here, so a limit that admits every `low` needs no attention.
     top = fleet.low.max(axis=1, initial=0.0)
     for length, limit in (

@@ -51,6 +51,11 @@ class Prices(NamedTuple):
     reserve_up: Floats | None = None  # (scenario, hour), at least 0; None where there is no need
     reserve_down: Floats | None = None
 
+    @property
+    def reserves(self) -> tuple[bool, bool]:
+        """Whether upward and downward reserve are paid for."""
+        return self.reserve_up is not None, self.reserve_down is not None
+
 
 def day_ahead_only(price: Floats) -> Prices:
     """A zone without an intraday market: one scenario, in which trading again gains nothing."""

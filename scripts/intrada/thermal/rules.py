@@ -17,8 +17,8 @@ Rule = Any  # one record of a `Rules` array
 Rules = NDArray[np.void]
 
 _LIMITS = ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
-_COSTS = ("no_load_cost", "start_cost_hot", "start_cost_warm", "start_cost_cold")
-_OTHER_FLOATS = ("initial_output", "alpha", "beta")
+_COSTS = ("no_load_cost", "start_cost_hot", "start_cost_warm", "start_cost_cold", "stop_cost")
+_OTHER_FLOATS = ("initial_output", "reserve_max", "alpha", "beta")
 _COUNTS = ("min_up", "min_down", "warm_after", "cold_after", "initial_hours", "intraday_start")
 # The "opening" run is the one that is under way, or free to be, when the horizon begins.
 _DERIVED = (

@@ -55,9 +55,11 @@ class Progress(NamedTuple):
 class BendersModel:
     """The master and the subproblems of one unit. Their size does not depend on the scenarios."""
 
-    def __init__(self, unit: Unit, options: Options) -> None:
+    def __init__(
+        self, unit: Unit, options: Options, reserves: tuple[bool, bool] = (False, False)
+    ) -> None:
         self.options = options
-        programme, self.terms = state_unit(unit, scenarios=1)
+        programme, self.terms = state_unit(unit, 1, reserves)
         # Split (2) and (3) along their blocks. The second-stage columns come last.
         self.columns = programme.matrix.shape[1]
         first = np.arange(self.columns) < self.terms.headroom.min()
@@ -93,7 +95,8 @@ class BendersModel:
             answer = self.subproblems.solve(x)
             if isinstance(answer, Recourse):
                 sale = value_of(self.terms.sale, x)[0]
-                plan = read_plan(unit, prices, x[self.terms.on[0]], sale, answer.headroom)
+                headroom = answer.values[:, : len(sale)]
+                plan = read_plan(unit, prices, x[self.terms.on[0]], sale, headroom)
                 if best is None or plan.objective < best.objective:
                     best = plan
             yield Progress(best, bound, optimality_cuts, feasibility_cuts)
@@ -135,10 +138,11 @@ class BendersModel:
             # The limit came before any feasible commitment, and the caller needs a schedule.
             schedule = solve_closed(unit, prices, tolerance)
             return schedule._replace(iterations=iterations, converged=False)
-        bound = min(progress.bound, progress.best.objective)
-        return Schedule(*progress.best, bound, self.options.variant, iterations, converged)
+        return progress.best.schedule(progress.bound, self.options.variant, iterations, converged)
 
 
-def benders_model(unit: Unit, scenarios: int, options: Options) -> UnitModel:
+def benders_model(unit: Unit, prices: Prices, options: Options) -> UnitModel:
     """Integer recourse has no duals to cut with, so `closed` takes units that start intraday."""
-    return ClosedModel(unit, scenarios) if unit.intraday_start else BendersModel(unit, options)
+    if unit.intraday_start:
+        return ClosedModel(unit, prices)
+    return BendersModel(unit, options, prices.reserves)

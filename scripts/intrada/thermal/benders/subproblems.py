@@ -4,6 +4,7 @@ With P^Phy = low ν + y and P^ID = P^Phy − P^DA put into (26) and (27), a subp
 
     Q(x, ω) = g_ω x + min { c_ω y : W y ≤ h − T x, y ≥ 0 }.
 
+Reserves and the cost of the steps, where a unit has them, are further columns of y.
 Scenarios differ in their prices alone, which is to say in g and c.
 """
 
@@ -21,7 +22,7 @@ class Recourse(NamedTuple):
     """The optimum of every scenario at one x, and the cuts Q(x, ω) ≥ ê_ω − Ê_ω x of (30)."""
 
     cost: Floats  # (scenario,)
-    headroom: Floats  # (scenario, hour)
+    values: Floats  # y, (scenario, second-stage column)
     constant: Floats  # ê, (scenario,)
     slope: Floats  # Ê, (scenario, first-stage column)
 
@@ -50,17 +51,17 @@ class Subproblems:
     def solve(self, x: Floats) -> Recourse | FeasibilityCut:
         """Each scenario starts from the basis of the one before."""
         self.live.set_row_limits(self.limit - self.technology @ x)  # (27)
-        headroom = np.empty_like(self.costs)
+        values = np.empty_like(self.costs)
         duals = np.empty((len(self.costs), len(self.limit)))  # ρ
         for scenario, costs in enumerate(self.costs):
             self.live.set_costs(self._columns, costs)
             if not self.live.run():
                 # All scenarios share their constraints, so one cut speaks for them all.
                 return self._feasibility_cut()
-            headroom[scenario], duals[scenario] = self.live.values(), self.live.duals()
-        cost = self.first_stage_costs @ x + (self.costs * headroom).sum(axis=1)
+            values[scenario], duals[scenario] = self.live.values(), self.live.duals()
+        cost = self.first_stage_costs @ x + (self.costs * values).sum(axis=1)
         slope = duals @ self.technology - self.first_stage_costs.toarray()
-        return Recourse(cost, headroom, duals @ self.limit, slope)  # (30)
+        return Recourse(cost, values, duals @ self.limit, slope)  # (30)
 
     def _feasibility_cut(self) -> FeasibilityCut:
         """Equations (31) to (35): minimise the violation of the rows, on the same matrix."""

@@ -46,7 +46,7 @@ def exact_path(
     stop_cost = np.full(hours + 1, np.inf)
     stop_start, stop_after = np.full(hours + 1, 0), np.full(hours + 1, 0)
     if rule.opening_stop == 0:
-        stop_cost[0] = 0.0
+        stop_cost[0] = rule.stop_cost if rule.initial_hours > 0 else 0.0
     runs = [Run(0, 0, rule.opening_stop, 0.0, _opening_curves(rule, low, high, margin))]
     if rule.opening_end == 0 or forced[0] == FORCED_OFF:
         runs.pop()
@@ -66,7 +66,7 @@ def exact_path(
         for index in range(len(runs)):
             run = runs[index]
             if run.may_stop <= stop or stop == hours:
-                cost = paid + _least_cost(run, weights, limit)
+                cost = paid + _least_cost(run, weights, limit) + rule.stop_cost * (stop < hours)
                 if cost < stop_cost[stop]:
                     stop_cost[stop], stop_start[stop], stop_after[stop] = cost, run.start, run.after
                 cost = _least_cost(run, weights, np.inf)

@@ -49,7 +49,8 @@ def shortest_path(
     """Cost of the best path, or infinity if there is none. Fills the last three arrays.
 
     All costs must be finite. The extras are paid in the first on-hour and the first off-hour, but
-    not for the state in hour 0 if that is free, and are no part of `start_cost`.
+    not for the state in hour 0 if that is free, and are no part of `start_cost`. That holds the
+    cost of each start in its first on-hour, and of each stop in its first off-hour.
     """
     for t in range(len(low)):
         on[t], headroom[t], start_cost[t] = 0, 0.0, 0.0
@@ -201,6 +202,7 @@ def _search(
     hours = len(low)
     min_up, min_down, reach = rule.min_up, rule.min_down, rule.reach
     hot, warm, cold = rule.start_cost_hot, rule.start_cost_warm, rule.start_cost_cold
+    stop_cost = rule.stop_cost
     warm_after, cold_after = float(rule.warm_after), float(rule.cold_after)
     long = max(min_up, rule.head + rule.tail)
     shortest = max(min_up, 2)
@@ -246,9 +248,9 @@ def _search(
                 cost += _short_run(rule, low, high, gain, first, t, rule.startup_limit)
                 if cost < best:
                     best, best_start = cost, first
-        work[STOP, now], work[STOP_FROM, now] = best + stop_extra[now], best_start
+        work[STOP, now], work[STOP_FROM, now] = best + stop_cost + stop_extra[now], best_start
         if t == 0 and rule.opening_stop == 0:
-            work[STOP, 0] = stop_extra[0] if rule.initial_hours > 0 else 0.0
+            work[STOP, 0] = stop_cost + stop_extra[0] if rule.initial_hours > 0 else 0.0
 
         # Start in hour t.
         if rested:
@@ -323,7 +325,11 @@ def _trace(
             rising, falling = first + age * up, final + (stop - begin - 1 - age) * down
             cap = rising if rising < falling else falling
             on[t], headroom[t] = 1, (cap if cap < high[t] else high[t]) - low[t]
+        if stop < hours:
+            start_cost[stop] = rule.stop_cost
         if start < 0:
             break
         stop = int(work[START_FROM, start])
         start_cost[start] = start_cost_after(rule, start - stop)
+    if rule.initial_hours > 0 and not on[0]:
+        start_cost[0] = rule.stop_cost

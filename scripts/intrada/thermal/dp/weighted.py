@@ -91,6 +91,8 @@ def _losses(rule: Rule, on: States, output: Floats, margin: Floats) -> Floats:
         if on[t]:
             fixed += rule.no_load_cost + (0.0 if was_on else start_cost_after(rule, t - since))
             since = t + 1
+        elif was_on and (t > 0 or rule.initial_hours > 0):
+            fixed += rule.stop_cost
         was_on = on[t] != 0
     losses = np.zeros(len(margin))
     for s in range(len(margin)):

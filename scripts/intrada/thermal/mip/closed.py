@@ -20,8 +20,9 @@ from intrada.thermal.problem import Prices, Schedule, Tolerance, Unit
 class ClosedModel:
     """A unit's constraints in HiGHS. Prices enter only the objective and the rows (15)."""
 
-    def __init__(self, unit: Unit, scenarios: int) -> None:
-        programme, self.terms = state_unit(unit, scenarios)
+    def __init__(self, unit: Unit, prices: Prices) -> None:
+        """The model serves all prices with as many scenarios and the same reserves as these."""
+        programme, self.terms = state_unit(unit, len(prices.probability), prices.reserves)
         self.live = LiveModel(programme)
 
     def set_prices(self, unit: Unit, prices: Prices) -> None:
@@ -55,8 +56,8 @@ class ClosedModel:
         values, terms = solution.values, self.terms
         sale = value_of(terms.sale, values)[0]
         plan = read_plan(unit, prices, values[terms.on[0]], sale, values[terms.headroom[0]])
-        return Schedule(*plan, min(solution.bound, plan.objective), "closed", 1, True)
+        return plan.schedule(solution.bound, "closed", 1, True)
 
 
 def solve_closed(unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule:
-    return ClosedModel(unit, len(prices.probability)).solve(unit, prices, tolerance)
+    return ClosedModel(unit, prices).solve(unit, prices, tolerance)

@@ -12,7 +12,7 @@ import linopy
 import numpy as np
 
 from intrada.system import FORCED_OFF, FORCED_ON, Floats, Ints
-from intrada.thermal.mip.rows import Term, add_rows, add_variable, earlier
+from intrada.thermal.mip.rows import Term, add_rows, add_variable, earlier, scaled
 from intrada.thermal.problem import Unit
 
 SLACK = 1e-9  # MW; rounding must not make a limit bind
@@ -22,10 +22,14 @@ class UnitTerms(NamedTuple):
     """The labels of the variables, and the hourly sums that prices and balances refer to."""
 
     on: Ints
-    headroom: Ints  # output above the minimum load; the only second-stage variable of the paper
+    headroom: Ints  # output above the minimum load; the first of the second-stage variables
     sale: list[Term]  # P^DA
     output: list[Term]  # P^Phy
-    fixed_cost: list[Term]  # a × ν + suc
+    reserve_up: list[Term]  # empty unless it was asked for
+    reserve_down: list[Term]
+    fixed_cost: list[Term]  # a × ν + suc, and the stops
+    step_cost: list[Term]  # what the cost steps add to b × P^Phy
+    cost: list[Term]  # all costs: these two and b × P^Phy
 
 
 class _Commitment(NamedTuple):
@@ -60,9 +64,23 @@ class _Group:
 
 
 def add_units(
-    model: linopy.Model, units: Sequence[Unit], scenarios: int, prefix: str = ""
+    model: linopy.Model,
+    units: Sequence[Unit],
+    scenarios: int,
+    prefix: str = "",
+    reserve_up: bool = False,
+    reserve_down: bool = False,
 ) -> UnitTerms:
-    """State every rule of these units. Either all of them start intraday, or none."""
+    """State every rule of these units.
+
+    Args:
+        model: Receives the variables and constraints.
+        units: Either all of them start intraday, or none.
+        scenarios: The number of scenarios, each with an output of its own.
+        prefix: Begins every name, so that one model can hold several groups.
+        reserve_up: Whether the units hold upward reserve.
+        reserve_down: Whether they hold downward reserve.
+    """
     kinds = {bool(unit.intraday_start) for unit in units}
     if len(kinds) != 1:
         raise ValueError("units that start intraday need a group of their own")
@@ -83,11 +101,17 @@ def add_units(
         sale = [(group.low, state.on), (1, extra)]
 
     headroom = add_variable(model, f"{prefix}headroom", intraday)
-    _add_output_limits(model, prefix, group, state, headroom)
-    _add_ramps(model, prefix, group, state, headroom)
+    up = _add_reserve(model, f"{prefix}up", group, state, intraday) if reserve_up else []
+    down = _add_reserve(model, f"{prefix}down", group, state, intraday) if reserve_down else []
+    add_rows(model, f"{prefix}down_room", [*down, (-1, headroom)], "<=", where=reserve_down)
+    _add_output_limits(model, prefix, group, state, headroom, up)
+    _add_ramps(model, prefix, group, state, headroom, up)
+
     output: list[Term] = [(group.low, state.on), (1, headroom)]
-    fixed_cost = [(group.no_load_cost, state.on), *start_cost]
-    return UnitTerms(state.on, headroom, sale, output, fixed_cost)
+    fixed_cost = [(group.no_load_cost, state.on), *start_cost, (group.stop_cost, state.stop)]
+    step_cost = _add_cost_steps(model, prefix, group, state, headroom)
+    cost = fixed_cost + scaled(output, group.marginal_cost) + step_cost
+    return UnitTerms(state.on, headroom, sale, output, up, down, fixed_cost, step_cost, cost)
 
 
 def commitment_bounds(units: Sequence[Unit]) -> tuple[Floats, Floats]:
@@ -153,6 +177,51 @@ def _add_start_costs(
     return cost
 
 
+def _add_reserve(
+    model: linopy.Model, name: str, group: _Group, state: _Commitment, shape: tuple[int, ...]
+) -> list[Term]:
+    """r ≤ reserve_max × on. The room for it is stated with the limits of output."""
+    held: list[Term] = [(1, add_variable(model, name, shape))]
+    span = np.maximum(group.high - group.low, 0)
+    most = np.minimum(group.reserve_max, span)
+    add_rows(model, f"{name}_limit", [*held, (-most, state.on)], "<=", where=most < span)
+    return held
+
+
+def _add_cost_steps(
+    model: linopy.Model, prefix: str, group: _Group, state: _Commitment, headroom: Ints
+) -> list[Term]:
+    """The extra cost lies above Σ_{j ≤ k} extra_j × (output − above_j × on) for every step k.
+
+    Where a start or a stop holds output below a step, the step begins at that limit instead, as
+    in Knueven, Ostrowski and Watson (2020), which tightens the relaxation.
+    """
+    steps = max(np.count_nonzero(unit.step_cost) for unit in group.units)
+    if not steps:
+        return []
+    above, extra = np.zeros((2, steps, len(group.units), 1, 1))
+    for index, unit in enumerate(group.units):
+        used = np.flatnonzero(unit.step_cost)
+        above[: len(used), index, 0, 0] = unit.step_above[used]
+        extra[: len(used), index, 0, 0] = unit.step_cost[used]
+    at_start = np.maximum(above - group.startup_limit, 0)
+    at_stop = np.maximum(above - group.shutdown_limit, 0)
+    at_stop -= np.minimum(at_start, at_stop) * (group.min_up == 1)
+    amounts = [
+        (1, headroom),
+        (group.low - above, state.on),
+        (at_start, state.start),
+        (at_stop, earlier(state.stop, -1)),
+    ]
+    sums = [(np.cumsum(extra * amount, axis=0), labels) for amount, labels in amounts]
+    cost = add_variable(model, f"{prefix}step_cost", headroom.shape)
+    for step in range(steps):
+        terms: list[Term] = [(factor[step], labels) for factor, labels in sums]
+        reached = (extra[step] > 0) & (above[step] < group.high)
+        add_rows(model, f"{prefix}step_{step}", [*terms, (-1, cost)], "<=", where=reached)
+    return [(1, cost)]
+
+
 def _before(values: Floats) -> Floats:
     return np.roll(values, 1, axis=-1)
 
@@ -172,8 +241,14 @@ def _trajectory(high: Floats, limit: Floats, ramp: Floats, min_up: Floats) -> li
 
 
 def _add_output_limits(
-    model: linopy.Model, prefix: str, group: _Group, state: _Commitment, headroom: Ints
+    model: linopy.Model,
+    prefix: str,
+    group: _Group,
+    state: _Commitment,
+    headroom: Ints,
+    up: list[Term],
 ) -> None:
+    """Output and upward reserve stay below `high`, lowered after a start and before a stop."""
     known = group.first & group.was_on & ~np.isnan(group.initial_output)
     high = np.where(known, np.minimum(group.high, group.initial_output + group.ramp_up), group.high)
     floor = np.where(known, group.initial_output - group.ramp_down - group.low, 0).clip(0)
@@ -188,30 +263,36 @@ def _add_output_limits(
 
     after_start = [(gap, earlier(state.start, lag)) for lag, gap in enumerate(rising)]
     last_hour = (falling[0] - overlap, earlier(state.stop, -1))
-    add_rows(model, f"{prefix}after_start", [*within, *after_start, last_hour], "<=")
+    add_rows(model, f"{prefix}after_start", [*within, *up, *after_start, last_hour], "<=")
 
     before_stop = [(gap, earlier(state.stop, -1 - lag)) for lag, gap in enumerate(falling)]
     first_hour = (rising[0] - overlap, state.start)
-    differs = overlap + sum(falling[1:]) > 0
-    terms = [*within, *before_stop, first_hour]
-    add_rows(model, f"{prefix}before_stop", terms, "<=", where=differs)
+    descends = np.sum(falling[1:], axis=0) > 0  # the ramp down binds output, but not reserve
+    terms = [*within, *scaled(up, 1.0 - descends), *before_stop, first_hour]
+    add_rows(model, f"{prefix}before_stop", terms, "<=", where=descends | (overlap > 0))
 
 
 def _add_ramps(
-    model: linopy.Model, prefix: str, group: _Group, state: _Commitment, headroom: Ints
+    model: linopy.Model,
+    prefix: str,
+    group: _Group,
+    state: _Commitment,
+    headroom: Ints,
+    up: list[Term],
 ) -> None:
     """Between two on-hours, `on - start` is 1 and the ramp holds; else the start or stop limit."""
     now = (headroom, group.low, group.high)
     before = (earlier(headroom, 1), _before(group.low), _before(group.high))
     directions = {
-        "ramp_up": (now, before, group.ramp_up, group.startup_limit, state.start),
-        "ramp_down": (before, now, group.ramp_down, group.shutdown_limit, state.stop),
+        "ramp_up": (now, before, group.ramp_up, group.startup_limit, state.start, up),
+        "ramp_down": (before, now, group.ramp_down, group.shutdown_limit, state.stop, []),
     }
-    for name, (upper, lower, ramp, limit, switch) in directions.items():
+    for name, (upper, lower, ramp, limit, switch, reserve) in directions.items():
         (larger, low, high), (smaller, other_low, _) = upper, lower
         step = np.minimum(ramp, high - other_low) + other_low - low
         terms: list[Term] = [
             (1, larger),
+            *reserve,
             (-1, smaller),
             (-step, state.on),
             (step, state.start),

@@ -19,15 +19,15 @@ class UnitModel(Protocol):
 class ReusedModel:
     """A unit solver that builds its model again only when asked about another unit."""
 
-    def __init__(self, build: Callable[[Unit, int], UnitModel]) -> None:
+    def __init__(self, build: Callable[[Unit, Prices], UnitModel]) -> None:
         self._build = build
-        self._last: tuple[Unit, int, UnitModel] | None = None
+        self._last: tuple[Unit, tuple[int, ...], UnitModel] | None = None
 
     def __call__(self, unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule:
-        scenarios = len(prices.probability)
+        shape = len(prices.probability), *prices.reserves
         last = self._last
-        if last is None or last[1] != scenarios or not _same_rules(unit, last[0]):
-            last = self._last = copy.deepcopy(unit), scenarios, self._build(unit, scenarios)
+        if last is None or last[1] != shape or not _same_rules(unit, last[0]):
+            last = self._last = copy.deepcopy(unit), shape, self._build(unit, prices)
         return last[2].solve(unit, prices, tolerance)
 
 

@@ -46,6 +46,10 @@ def earlier(labels: Ints, hours: int) -> Ints:
     return np.where(inside, labels[..., source * inside], ABSENT)
 
 
+def scaled(terms: Sequence[Term], factor: ArrayLike) -> list[Term]:
+    return [(np.multiply(coefficient, factor), labels) for coefficient, labels in terms]
+
+
 def _shape(terms: Sequence[Term]) -> tuple[int, ...]:
     return np.broadcast_shapes(*(np.shape(part) for term in terms for part in term))
 

@@ -30,9 +30,9 @@ class Method(NamedTuple):
             return unit_solver("dp")
         model: ClosedModel | BendersModel
         if self.solver == "closed":
-            model = ClosedModel(unit, len(prices.probability))
+            model = ClosedModel(unit, prices)
         else:
-            model = BendersModel(unit, self.options(max_iterations))
+            model = BendersModel(unit, self.options(max_iterations), prices.reserves)
         model.set_prices(unit, prices)
         return model.solve
 
@@ -57,7 +57,7 @@ def build_all(
     methods: Sequence[Method], unit: Unit, prices: Prices, max_iterations: int
 ) -> dict[Method, UnitSolver]:
     """The Benders variants take turns on one master, which each solve starts afresh."""
-    shared = BendersModel(unit, MULTI.options(max_iterations))
+    shared = BendersModel(unit, MULTI.options(max_iterations), prices.reserves)
     solvers: dict[Method, UnitSolver] = {}
     for method in methods:
         if method.solver in VARIANTS:
