@@ -1,16 +1,16 @@
-"""The folder of a result: never half a result, and never at the cost of someone else's files."""
+"""The files of a result, and the folders that may take them."""
 
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+import os
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
+from intrada import destination
 from intrada.errors import InputError
-from intrada.files import atomic
 from intrada.result.outcome import Quantities
 
 SUMMARY = "summary.json"
-OWNED = ".intrada-result"  # lists the files that a later run may replace
 MARKETS = ("day_ahead", "intraday")
 PLANT_QUANTITIES = ("output", "turbine", "pump", "spill", "level")
 
@@ -28,42 +28,37 @@ SCHEDULE_FILES = _files(PLANT_QUANTITIES)
 RESULT_FILES = _files(Quantities._fields, "zones.csv", "generation.parquet", "history.csv")
 
 
-def check_destination(folder: Path, files: Sequence[str] = RESULT_FILES) -> None:
-    """Refuse a folder in which writing `files` would destroy anything but their like."""
-    if any(path.exists() and not path.is_dir() for path in (folder, *folder.parents)):
-        raise InputError(f"{folder}: is a file, or lies in one. The result needs a folder.")
-    owned = _owned(folder)
-    if foreign := [name for name in files if (folder / name).exists() and name not in owned]:
-        raise InputError(
-            f"{folder}: the result would overwrite {', '.join(foreign)}, which no earlier run "
-            "wrote there. Choose another folder."
-        )
-    if any((folder / name).exists() for name in owned if name not in files):
+def check_destination(
+    folder: Path, files: Sequence[str] = RESULT_FILES, inputs: destination.Inputs = ()
+) -> None:
+    """Refuse a folder that is one of `inputs`, or in which `files` would destroy anything."""
+    destination.check_destination(folder, files, inputs, _unlisted(folder))
+    _refuse_mixing(folder, files)
+
+
+def staged(folder: Path, files: Sequence[str]) -> AbstractContextManager[dict[str, Path]]:
+    """Scratch paths that take the place of `files`, the summary last, if the block succeeds."""
+    _refuse_mixing(folder, files)
+    return destination.staged(folder, files, unlisted=_unlisted(folder))
+
+
+def _refuse_mixing(folder: Path, files: Sequence[str]) -> None:
+    real = Path(os.path.realpath(folder))
+    owned = {*destination.read_ledger(real), *_unlisted(real)}
+    if any((real / name).exists() for name in owned.intersection(RESULT_FILES).difference(files)):
         raise InputError(f"{folder}: holds the result of a market. Choose another folder.")
 
 
-@contextmanager
-def staged(folder: Path, files: Sequence[str]) -> Iterator[dict[str, Path]]:
-    """Scratch paths that take the place of `files` if the block succeeds.
+def _unlisted(folder: Path) -> list[str]:
+    """The files of a result without a ledger: one of format 1, or a copy. Its summary names them.
 
-    An earlier result stays whole until then. The summary goes first and comes back last, so a
-    folder that has one holds a single, complete result.
+    A case has a units.csv too, so that one must also look like a result's.
     """
-    check_destination(folder, files)
-    for name in files:
-        for leftover in folder.glob(f".partial-*-{name}"):
-            leftover.unlink(missing_ok=True)
-    with ExitStack() as stack:
-        last_first = [SUMMARY, *(name for name in files if name != SUMMARY)]
-        yield {name: stack.enter_context(atomic(folder / name)) for name in last_first}
-        with atomic(folder / OWNED) as scratch:
-            scratch.write_text(json.dumps({"files": list(files)}), encoding="utf-8")
-        (folder / SUMMARY).unlink(missing_ok=True)
-
-
-def _owned(folder: Path) -> list[str]:
-    for name in (OWNED, SUMMARY):
+    folder = Path(os.path.realpath(folder))
+    if SUMMARY not in destination.read_ledger(folder):
         with suppress(OSError, ValueError, KeyError, TypeError):
-            files = json.loads((folder / name).read_text(encoding="utf-8"))["files"]
-            return [name for name in RESULT_FILES if name in files]
+            named = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))["files"]
+            units = folder / "units.csv"
+            ours = units.is_file() and b"margin_cvar" in units.read_bytes().partition(b"\n")[0]
+            return [name for name in RESULT_FILES if name in named and (ours or name != units.name)]
     return []
