@@ -1,5 +1,6 @@
 # What all rules use: settings by study, resources, and the command `intrada`.
 
+import functools
 import json
 import shlex
 import sys
@@ -7,6 +8,7 @@ from pathlib import Path
 
 from intrada.cli import supervisor
 from intrada.cli.failures import explained
+from intrada.cli.stamps import content_stamp
 from intrada.locations import RESOURCES, ROOT, WORKFLOW
 from intrada.settings.catalogue import STUDY_PATTERN, Catalogue, command_line_layer, read_layer
 from intrada.tables.config import read_config
@@ -57,6 +59,13 @@ def needs(job):
     }
 
 
+@functools.cache
+def contents(*paths):
+    """The `input` of a rule that reads these files or folders of a user's."""
+    with explained():
+        return [str(content_stamp(*map(Path, paths)))] if paths else []
+
+
 def base_folder(study):
     """The case that a study starts from: the user's own, or the one built from its inputs."""
     return settings(study).case or f"results/{owner(study, 'case', 'inputs', 'entsoe')}/base"
@@ -67,4 +76,4 @@ def base_files(study):
     folder = Path(base_folder(study))
     if settings(study).case is None:
         return [str(folder / "data_quality.csv")]
-    return sorted(str(path) for path in folder.glob("[!.]*") if path.is_file())
+    return contents(folder)

@@ -10,6 +10,7 @@ import intrada
 from intrada.cli import audit, init, run, schedule, solve, step
 from intrada.cli.failures import explained
 from intrada.cli.options import PASS_ON
+from intrada.notices import print_warnings
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(init.init)
@@ -39,5 +40,6 @@ def main() -> None:
     # Threaded linear algebra sums in an order that depends on the number of cores.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[variable] = "1"
+    print_warnings()
     with explained():
         app(prog_name="intrada")
