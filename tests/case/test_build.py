@@ -117,11 +117,13 @@ def test_all_problems_are_listed_at_once():
     )
 
 
-def test_holes_in_load_and_steps_shorter_than_an_hour_are_refused():
+def test_holes_in_load_and_steps_shorter_than_a_quarter_hour_are_refused():
     assert_match(problems_of(tiny_case, [UNIT], [5, np.nan]), "row 2 .* blank cell needs a number")
-    load = pd.DataFrame({"DE": 1}, pd.date_range("2018", periods=2, freq="15min", tz="UTC"))
+    load = pd.DataFrame({"DE": 1}, pd.date_range("2018", periods=2, freq="5min", tz="UTC"))
     units = pd.DataFrame([UNIT]).assign(name="a", zone="DE")
-    assert_match(problems_of(make_case, units=units, load=load), "not the start of an hour")
+    assert_match(
+        problems_of(make_case, units=units, load=load), "one even step of 15, 30 or 60 minutes"
+    )
 
 
 def test_a_case_beyond_the_limits_is_refused_with_its_memory():

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from intrada.case.model import Case
+from intrada.case.assets import whole_steps
+from intrada.case.levels import least_extra_spill
+from intrada.case.model import STARTS, Case, curtailment_names, step_hours
 from intrada.system import (
     FORCED_OFF,
     FORCED_ON,
@@ -26,8 +28,10 @@ def to_system(case: Case, alpha: float, beta: float, penalties: Penalties | None
         _zone_numbers(case, case.lines["from_zone"]),
         _zone_numbers(case, case.lines["to_zone"]),
     )
-    assets = _fleet(case, alpha, beta), _storages(case, alpha, beta), lines, _zones(case)
-    return System(*assets, penalties or Penalties(), 1.0, np.zeros(0, np.int64))
+    storages = storage_arrays(case.storages, case.inflow, case.availability)
+    storages = storages._replace(**_owner(case, case.storages, alpha, beta))
+    assets = _fleet(case, alpha, beta), storages, lines, _zones(case)
+    return System(*assets, penalties or Penalties(), case.step_hours, np.zeros(0, np.int64))
 
 
 def _floats(table: pd.DataFrame, column: str) -> Floats:
@@ -39,6 +43,9 @@ def _zone_numbers(case: Case, zones: pd.Series) -> Ints:
 
 
 def _hourly(table: pd.DataFrame, names: pd.Index, default: Floats | float) -> Floats:
+    """(name, step). Columns of `table` that belong to others are passed over."""
+    if not (ours := table.columns.isin(names)).all():
+        table = table.loc[:, ours]
     values = np.empty((len(names), len(table)))
     values[:] = np.reshape(default, (-1, 1))
     values[names.get_indexer(table.columns)] = table.to_numpy(dtype=np.float64).T
@@ -54,7 +61,7 @@ def _owner(case: Case, table: pd.DataFrame, alpha: float, beta: float) -> dict[s
 
 
 def _fleet(case: Case, alpha: float, beta: float) -> Fleet:
-    units = case.units
+    units, step = case.units, case.step_hours
     high = _hourly(case.availability, units.index, 1.0)
     high *= _floats(units, "p_max")[:, None]
     low = _hourly(case.must_run, units.index, 0.0)
@@ -68,10 +75,7 @@ def _fleet(case: Case, alpha: float, beta: float) -> Fleet:
         "low": low,
         "high": high,
         "forced": forced,
-        "stop_cost": np.zeros(len(units)),
-        "step_above": np.zeros((len(units), 0)),
-        "step_cost": np.zeros((len(units), 0)),
-        "reserve_max": np.full(len(units), np.inf),
+        **_cost_steps(case),
         "marginal_cost": _hourly(case.marginal_cost, units.index, _floats(units, "marginal_cost")),
         "intraday_start": np.array(
             units["intraday_start"] & units["zone"].isin(case.intraday_zones)
@@ -79,47 +83,85 @@ def _fleet(case: Case, alpha: float, beta: float) -> Fleet:
         **_owner(case, units, alpha, beta),
     }
     for name, least in (("min_up", 1), ("min_down", 1), ("warm_after", 0), ("cold_after", 0)):
-        fields[name] = np.ceil(_floats(units, name).clip(least, NEVER)).astype(np.int64)
-    fields["initial_hours"] = _floats(units, "initial_hours").astype(np.int64)
+        fields[name] = whole_steps(_floats(units, name), step).clip(least, NEVER).astype(np.int64)
+    fields["initial_hours"] = whole_steps(_floats(units, "initial_hours"), step).astype(np.int64)
+    for name in ("stop_cost", *(f"start_cost_{start}" for start in STARTS)):
+        fields[name] = _floats(units, name) / step
+    for name in ("ramp_up", "ramp_down"):
+        fields[name] = _floats(units, name) * step
     fields |= {name: _floats(units, name) for name in Fleet._fields if name not in fields}
     return Fleet(**fields)
 
 
-def _storages(case: Case, alpha: float, beta: float) -> Storages:
-    table = case.storages
-    fields = {"inflow": _hourly(case.inflow, table.index, 0.0), **_owner(case, table, alpha, beta)}
-    fields["availability"] = np.ones_like(fields["inflow"])
-    fields["day"] = np.tile(np.arange(len(case.time)) // 24, (len(table), 1))
-    for names, default in (
-        (("min_level", "turbine_cost", "extra_spill"), 0.0),
-        (("retention", "reserve_periods"), 1.0),
-        (("mean_discharge", "reserve_max"), np.inf),
-    ):
-        fields |= {name: np.full(len(table), default) for name in names}
+def _cost_steps(case: Case) -> dict[str, Floats]:
+    """An unused step repeats the last threshold, so that the thresholds never fall."""
+    steps = case.cost_steps[case.cost_steps["name"].isin(case.units.index)]
+    steps = steps[steps["extra_cost"] > 0].groupby(["name", "above"])["extra_cost"].sum()
+    unit = case.units.index.get_indexer(steps.index.get_level_values("name"))
+    place = steps.groupby("name").cumcount().to_numpy()
+    above, cost = np.zeros((2, len(case.units), place.max(initial=-1) + 1))
+    above[unit, place], cost[unit, place] = steps.index.get_level_values("above"), steps
+    return {"step_above": np.maximum.accumulate(above, axis=1), "step_cost": cost}
+
+
+def storage_arrays(
+    table: pd.DataFrame, inflow: pd.DataFrame, availability: pd.DataFrame
+) -> Storages:
+    """All but the owners' attitudes to risk and their zones, which `to_system` adds."""
+    step, count = step_hours(pd.DatetimeIndex(inflow.index)), len(table)
+    cycles = _floats(table, "max_cycles")
+    limited = np.isfinite(cycles)
+    cycles[limited] *= _floats(table, "energy_max")[limited] / 24
+    fields: dict[str, np.ndarray] = {
+        "inflow": _hourly(inflow, table.index, 0.0),
+        "availability": _hourly(availability, table.index, 1.0),
+        "day": np.tile(np.arange(len(inflow)) // round(24 / step), (count, 1)),
+        "retention": (1 - _floats(table, "standing_loss")) ** step,
+        "mean_discharge": cycles,
+        "reserve_periods": np.full(count, 1 / step),
+        "extra_spill": np.zeros(count),
+        "zone": np.zeros(count, np.int64),
+    }
+    for name in ("energy_max", "initial_level", "final_level", "min_level"):
+        fields[name] = _floats(table, name) / step
     fields |= {name: _floats(table, name) for name in Storages._fields if name not in fields}
-    return Storages(**fields)
+    storages = Storages(**fields)
+    return storages._replace(extra_spill=least_extra_spill(storages))
+
+
+def _curtailment(case: Case) -> tuple[Floats, Floats]:
+    """Each zone's steps by rising cost, with a free one for the rest of its feed-in."""
+    table = case.curtailment
+    names, zone = curtailment_names(table), _zone_numbers(case, table["zone"])
+    place = table.groupby("zone").cumcount().to_numpy()
+    cost = np.zeros((len(case.zones), place.max(initial=-1) + 2))
+    share = np.zeros((*cost.shape, len(case.time)))
+    cost[zone, place] = _floats(table, "cost")
+    share[zone, place] = _floats(table, "share")[:, None]
+    varies = names.isin(case.curtailment_share.columns)
+    share[zone[varies], place[varies]] = case.curtailment_share[names[varies]].to_numpy().T
+    share[:, -1] = np.maximum(1.0 - share.sum(axis=1), 0.0)
+    order = np.argsort(cost, axis=1, kind="stable")
+    return np.take_along_axis(share, order[..., None], 1), np.take_along_axis(cost, order, 1)
 
 
 def _zones(case: Case) -> Zones:
-    steps = [case.curtailment[case.curtailment["zone"] == zone] for zone in case.zones]
-    share = np.zeros((len(steps), 1 + max(len(step) for step in steps)))
-    cost = np.zeros_like(share)
-    for zone, step in enumerate(steps):
-        share[zone, : len(step)] = step["share"]
-        cost[zone, : len(step)] = step["cost"]
-    share[:, -1] = np.maximum(1.0 - share.sum(axis=1), 0.0)
-    order = np.argsort(cost, axis=1, kind="stable")
-    errors = case.forecast_errors[case.intraday_zones].to_numpy(dtype=np.float64)
-    shape = (len(case.time), len(case.scenarios), len(case.intraday_zones))
+    zones, intraday = pd.Index(case.zones), pd.Index(case.intraday_zones)
+
+    def by_scenario(table: pd.DataFrame) -> Floats:
+        shape = (len(intraday), len(case.time), len(case.scenarios))
+        return np.array(_hourly(table, intraday, 0.0).reshape(shape).swapaxes(1, 2), order="C")
+
+    share, cost = _curtailment(case)
     return Zones(
-        load=np.array(case.load.to_numpy(dtype=np.float64).T, order="C"),
-        feed_in=np.array(case.feed_in.to_numpy(dtype=np.float64).T, order="C"),
-        curtailment_share=np.take_along_axis(share, order, axis=1)[..., None].repeat(shape[0], 2),
-        curtailment_cost=np.take_along_axis(cost, order, axis=1),
-        intraday=np.isin(case.zones, case.intraday_zones),
-        forecast_error=np.array(errors.reshape(shape).T, order="C"),
-        feed_in_error=np.zeros(shape[::-1]),
-        reserve_up=np.zeros(case.load.shape[::-1]),
-        reserve_down=np.zeros(case.load.shape[::-1]),
+        load=_hourly(case.load, zones, 0.0),
+        feed_in=_hourly(case.feed_in, zones, 0.0),
+        curtailment_share=share,
+        curtailment_cost=cost,
+        intraday=zones.isin(intraday),
+        forecast_error=by_scenario(case.forecast_errors),
+        feed_in_error=by_scenario(case.feed_in_errors),
+        reserve_up=_hourly(case.reserve_up, zones, 0.0),
+        reserve_down=_hourly(case.reserve_down, zones, 0.0),
         probability=np.array(case.scenarios, dtype=np.float64),
     )

@@ -1,38 +1,30 @@
 """From tables as they were given to a checked `Case`."""
 
+import logging
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from intrada.case import assets, feasible
-from intrada.case.hourly import KEYS, read_hours, read_values, row_order, value_columns
+from intrada.case import feasible
+from intrada.case.assets import READERS, SHARE_TOLERANCE, with_whole_steps
 from intrada.case.limits import check_size
-from intrada.case.model import HOURLY_TABLES, Case
+from intrada.case.model import Case, curtailment_names, step_hours
+from intrada.case.schema import TABLES, TIME_TABLES
+from intrada.case.series import read_series
+from intrada.case.steps import read_steps
 from intrada.case.zones import read_zones
 from intrada.errors import InputError
 from intrada.tables.conventions import Conventions
-from intrada.tables.problems import Problems, suggestion
+from intrada.tables.problems import Problems, quoted, suggestion
 from intrada.tables.table import Table
+from intrada.tables.times import stamp
 
-HEADERS = {**assets.REQUIRED, **dict.fromkeys(HOURLY_TABLES, KEYS[:1]), "forecast_errors": KEYS}
+log = logging.getLogger(__name__)
+
+HEADERS = {name: declared.required for name, declared in TABLES.items()}
 NEEDED = ("units", "load")
-READERS: dict[str, Callable[[Table], Any]] = {
-    "units": assets.read_units,
-    "storages": assets.read_storages,
-    "lines": assets.read_lines,
-    "scenarios": assets.read_scenarios,
-    "curtailment": assets.read_curtailment,
-}
-# A table's columns: the table they name rows of, what such a row is called, and its default.
-BY_ASSET: dict[str, tuple[str, str, float | str]] = {
-    "availability": ("units", "unit", 1.0),
-    "must_run": ("units", "unit", 0.0),
-    "marginal_cost": ("units", "unit", "marginal_cost"),
-    "inflow": ("storages", "storage", 0.0),
-    "capacity": ("lines", "line", "capacity"),
-}
 
 Opener = Callable[[str], Table | None]
 
@@ -68,29 +60,41 @@ def build_case(opener: Opener, problems: Problems) -> Case:
     check_size(tables)
     tables |= _open(opener, ["feed_in", "forecast_errors"], problems)
     check_size(tables)
+    steps = zones = None
+    if "load" in tables:
+        with problems.collect():
+            steps = read_steps(tables["load"])
+        with problems.collect():
+            zones = read_zones(tables)
     parts: dict[str, Any] = {}
     for name in (name for name in READERS if name in tables):
         with problems.collect():
             parts[name] = READERS[name](tables[name])
-    hours = zones = None
-    if "load" in tables:
+    if "units" in parts and steps is not None:
+        parts["units"] = with_whole_steps(parts["units"], step_hours(steps))
+    if "scenarios" in parts and parts["scenarios"].empty and "forecast_errors" in tables:
+        parts["scenarios"] = _equally_likely(tables["forecast_errors"])
+    labels = {name: table.label for name, table in tables.items()}
+    for name, declared in TIME_TABLES.items():
+        things = _things(declared.per, parts, zones)
+        scenarios = parts["scenarios"].index if "scenarios" in parts else None
+        if things is None or (
+            declared.by_scenario and (scenarios is None or not scenarios.is_unique)
+        ):
+            continue
         with problems.collect():
-            hours = read_hours(tables["load"])
-        with problems.collect():
-            zones = read_zones(tables)
-    if zones is not None:
-        for name in ("load", "feed_in"):
-            with problems.collect():
-                parts[name] = _by_zone(tables.get(name), name, hours, zones)
-        if "scenarios" in parts and "forecast_errors" in tables:
-            with problems.collect():
-                parts |= _errors(tables["forecast_errors"], hours, zones, parts["scenarios"])
-    for name, (owner, _, _) in BY_ASSET.items():
-        if owner in parts:
-            with problems.collect():
-                parts[name] = _by_asset(opener(name), name, hours, parts[owner])
-    _check_together(tables, parts)
+            # Wide tables are opened one at a time, so that their cells are not all in memory.
+            table = tables[name] if name in tables else opener(name)
+            labels[name] = name if table is None else table.label
+            by = scenarios if declared.by_scenario else None
+            if (frame := read_series(table, declared, things, steps, by)) is not None:
+                whole = name in ("load", "feed_in")
+                parts[name] = frame.reindex(columns=zones, fill_value=0.0) if whole else frame
+    _check_together(tables, parts, labels, problems)
     problems.raise_any()
+    if not parts["feed_in_errors"].columns.empty:
+        parts["feed_in_errors"] = _within_feed_in(parts, labels["feed_in_errors"])
+    feasible.warn_of_units(labels["units"], parts["units"], parts["must_run"])
     return Case(**parts)
 
 
@@ -107,84 +111,80 @@ def _open(opener: Opener, names: list[str], problems: Problems) -> dict[str, Tab
     return tables
 
 
-def _by_zone(
-    table: Table | None, name: str, hours: pd.DatetimeIndex | None, zones: list[str]
-) -> pd.DataFrame | None:
-    frame: pd.DataFrame | None = pd.DataFrame(index=hours)
-    if table is not None and len(table.columns) > 1:
-        columns = value_columns(table, zones, "zone")
-        values = read_values(table, name, columns, None if name == "load" else np.zeros(1))
-        frame = _in_order(values, row_order(table, hours), hours, columns)
-    return None if frame is None else frame.reindex(columns=zones, fill_value=0.0)
+def _equally_likely(errors: Table) -> pd.Series:
+    names = [name for name in errors.text("scenario").unique() if name] or ["0"]
+    index = pd.Index(names, dtype="str", name="scenario")
+    return pd.Series(1 / len(names), index, name="probability")
 
 
-def _by_asset(
-    table: Table | None, name: str, hours: pd.DatetimeIndex | None, owners: pd.DataFrame
-) -> pd.DataFrame | None:
-    _, kind, default = BY_ASSET[name]
-    owners = owners[~owners.index.duplicated()]
-    if table is not None:
-        table.expect(["time"], owners.index)
-    if table is None or len(table.columns) == 1:
-        return None if hours is None else _no_columns(hours)
-    columns = value_columns(table, list(owners.index), kind)
-    defaults = (
-        owners.loc[columns, default].to_numpy(dtype=float)
-        if isinstance(default, str)
-        else np.full(len(columns), default)
-    )
-    values = read_values(table, name, columns, defaults)
-    departs = (values != defaults).any(axis=0)
-    if not departs.all():
-        values, columns = values[:, departs], list(pd.Index(columns)[departs])
-    return _in_order(values, row_order(table, hours), hours, columns)
+def _things(kind: str, parts: Mapping[str, Any], zones: list[str] | None) -> pd.DataFrame | None:
+    """What the columns of a time table may name; None if that could not be read."""
+    if kind == "zone":
+        return None if zones is None else pd.DataFrame(index=zones)
+    if kind == "intraday zone":
+        errors = parts.get("forecast_errors")
+        return None if errors is None else pd.DataFrame(index=errors.columns)
+    if kind == "unit or storage":
+        if not {"units", "storages"} <= parts.keys():
+            return None
+        return pd.DataFrame(index=parts["units"].index.append(parts["storages"].index))
+    if kind == "curtailment step":
+        steps = parts.get("curtailment")
+        return (
+            None if steps is None else steps.set_axis(curtailment_names(steps)).query("name != ''")
+        )
+    things: pd.DataFrame | None = parts.get(f"{kind}s")
+    return things
 
 
-def _errors(
-    table: Table, hours: pd.DatetimeIndex | None, zones: list[str], scenarios: pd.Series
-) -> dict[str, Any]:
-    """The scenarios and their errors. Without a table of scenarios, all are equally likely."""
-    table.expect(["time"], ["scenario", *zones])
-    columns = value_columns(table, zones, "zone")
-    if columns:
-        table.expect(KEYS)
-    if scenarios.empty:
-        names = [name for name in table.text("scenario").unique() if name] or ["0"]
-        index = pd.Index(names, dtype="str", name="scenario")
-        scenarios = pd.Series(1 / len(names), index, name="probability")
-    if not scenarios.index.is_unique:
-        return {}
-    rows = None if hours is None else pd.MultiIndex.from_product([hours, scenarios.index])
-    if not columns:
-        return {"scenarios": scenarios, "forecast_errors": _no_columns(rows)}
-    values = read_values(table, "forecast_errors", columns, None)
-    order = row_order(table, hours, list(scenarios.index))
-    return {"scenarios": scenarios, "forecast_errors": _in_order(values, order, rows, columns)}
-
-
-def _no_columns(rows: pd.Index | None) -> pd.DataFrame:
-    return pd.DataFrame(index=rows, columns=pd.Index([], dtype="str"), dtype=float)
-
-
-def _in_order(
-    values: np.ndarray, order: np.ndarray | None, rows: pd.Index | None, columns: list[str]
-) -> pd.DataFrame | None:
-    if order is None:
-        return None
-    if not np.array_equal(order, np.arange(len(values))):
-        values = values[order]
-    return pd.DataFrame(values, rows, pd.Index(columns, dtype="str"), copy=False)
-
-
-def _check_together(tables: Mapping[str, Table], parts: Mapping[str, Any]) -> None:
+def _check_together(
+    tables: Mapping[str, Table],
+    parts: Mapping[str, Any],
+    labels: Mapping[str, str],
+    problems: Problems,
+) -> None:
     """The checks that span tables, as far as those tables could be read."""
-    read = {name for name, part in parts.items() if part is not None}
+    read = parts.keys()
     if {"units", "storages"} <= read:
         twice = parts["storages"].index.isin(parts["units"].index)
         tables["storages"].refuse(twice, "name", "is a duplicate of a unit's name. Rename one.")
+    if {"units", "cost_steps"} <= read:
+        unknown = ~parts["cost_steps"]["name"].isin([*parts["units"].index, ""])
+        tables["cost_steps"].refuse(unknown, "name", "is not in the table of units.")
     if {"units", "availability", "must_run"} <= read:
         feasible.check_units(
             tables["units"], parts["units"], parts["availability"], parts["must_run"]
         )
-    if {"storages", "inflow"} <= read:
-        feasible.check_storages(tables["storages"], parts["storages"], parts["inflow"])
+    if {"storages", "inflow", "availability"} <= read:
+        feasible.check_storages(
+            tables["storages"], parts["storages"], parts["inflow"], parts["availability"]
+        )
+    if "curtailment_share" in read:
+        varying = parts["curtailment_share"]
+        _check_shares(parts["curtailment"], varying, labels["curtailment_share"], problems)
+
+
+def _check_shares(
+    curtailment: pd.DataFrame, varying: pd.DataFrame, label: str, problems: Problems
+) -> None:
+    for zone, steps in curtailment.set_axis(curtailment_names(curtailment)).groupby("zone"):
+        varies = steps.index.isin(varying.columns)
+        if varies.any():
+            total = varying[steps.index[varies]].sum(axis=1) + steps["share"][~varies].sum()
+            beyond = total[total > 1 + SHARE_TOLERANCE]
+            found = (
+                f"{label}, at {stamp(time)}: the shares of zone {quoted(zone)} sum to {share:.6g}. "
+                "They may sum to at most 1."
+                for time, share in beyond.items()
+            )
+            problems.add_each(label, len(beyond), found)
+
+
+def _within_feed_in(parts: Mapping[str, Any], label: str) -> pd.DataFrame:
+    errors: pd.DataFrame = parts["feed_in_errors"]
+    least = -parts["feed_in"][errors.columns].to_numpy().repeat(len(parts["scenarios"]), axis=0)
+    if count := int((errors.to_numpy() < least - 0.5).sum()):  # more than rounding
+        log.warning(
+            "%s: %d errors take feed-in below 0, so nothing can be curtailed there.", label, count
+        )
+    return pd.DataFrame(np.maximum(errors.to_numpy(), least), errors.index, errors.columns)

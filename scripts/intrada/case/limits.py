@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from intrada.case.hourly import KEYS
+from intrada.case.steps import KEYS
 from intrada.errors import InputError
 from intrada.tables.names import fold
 from intrada.tables.table import Table

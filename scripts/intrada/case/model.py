@@ -2,94 +2,140 @@
 
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
-# Optional columns and what a blank means. A blank warm or cold start cost repeats the one before.
-UNIT_DEFAULTS: dict[str, float | str | bool] = {
-    "technology": "other",
-    "fuel": "other",
-    "p_min": 0.0,
-    "no_load_cost": 0.0,
-    "min_up": 1,
-    "min_down": 1,
-    "ramp_up": np.inf,
-    "ramp_down": np.inf,
-    "startup_limit": np.inf,
-    "shutdown_limit": np.inf,
-    "start_cost_hot": 0.0,
-    "start_cost_warm": np.nan,
-    "start_cost_cold": np.nan,
-    "warm_after": np.inf,
-    "cold_after": np.inf,
-    "initial_hours": 0,  # the first hour is free
-    "initial_output": np.nan,
-    "intraday_start": False,
-    "emission_factor": 0.0,  # t CO2 per MWh of output
-    "no_load_emissions": 0.0,  # t CO2 per on-hour
-    "flexible_load": False,  # p_max is part of the zone's load; output is consumption forgone
-    "alpha": np.nan,  # blank: the run's
-    "beta": np.nan,
-}
-STORAGE_DEFAULTS: dict[str, float | str] = {
-    "technology": "storage",
-    "alpha": np.nan,
-    "beta": np.nan,
-}
-HOURLY_TABLES = (
-    "load",
-    "feed_in",
-    "availability",
-    "must_run",
-    "marginal_cost",
-    "inflow",
-    "capacity",
-)
+from intrada.case.schema import COST_STEPS, CURTAILMENT, STORAGES, TIME_TABLES, UNITS
+
+UNIT_DEFAULTS = UNITS.defaults
+STORAGE_DEFAULTS = STORAGES.defaults
+HOURLY_TABLES = tuple(name for name, table in TIME_TABLES.items() if not table.by_scenario)
+SCENARIO_TABLES = tuple(name for name, table in TIME_TABLES.items() if table.by_scenario)
+STARTS = ("hot", "warm", "cold")
+HOUR = pd.Timedelta(hours=1)
 
 
 @dataclass(frozen=True)
 class Case:
-    """A power system over consecutive hours. Time tables are indexed by `time` in UTC."""
+    """A power system over consecutive steps. Time tables are indexed by `time` in UTC.
 
-    units: pd.DataFrame  # indexed by name
-    storages: pd.DataFrame  # indexed by name
-    lines: pd.DataFrame  # indexed by "FROM>TO"
-    scenarios: pd.Series  # probability by scenario name; one scenario if the case gives none
-    curtailment: pd.DataFrame  # zone, share, cost; feed-in outside the steps is curtailed for free
-    load: pd.DataFrame  # a column for every zone
-    feed_in: pd.DataFrame  # the same columns as load
-    forecast_errors: pd.DataFrame  # rows by time, then scenario; a column per intraday zone
-    # These five hold only the columns that depart from the default.
+    Values are in MW, MWh, euros and hours, whatever the length of a step. The tables with a column
+    per unit, storage, line or curtailment step hold only those that depart from the default.
+
+    Attributes:
+        units: The thermal units and flexible loads, indexed by name.
+        storages: The storages, indexed by name.
+        lines: The directed lines, indexed by `FROM>TO`.
+        scenarios: The probability of each scenario, by name. There is always at least one.
+        curtailment: The steps of each zone's feed-in: `zone`, `share`, `cost` and `name`.
+        load: The day-ahead forecast of load, with a column for every zone.
+        feed_in: The day-ahead forecast of feed-in, with the same columns.
+        forecast_errors: The extra residual load by time and scenario, per intraday zone.
+        availability: The usable share of the power of units and storages.
+        must_run: The output that units must deliver.
+        marginal_cost: The marginal costs of units, where they vary.
+        inflow: The mean inflow of storages.
+        capacity: The capacities of lines, where they vary.
+        hashes: The SHA-256 of each file, if the case was read from a folder.
+        cost_steps: The steps of the units' cost curves: `name`, `above` and `extra_cost`.
+        reserve_up: The upward reserve to be held, with a column per zone that needs it.
+        reserve_down: The downward reserve to be held, likewise.
+        feed_in_errors: The feed-in less its forecast, in the rows of `forecast_errors`.
+        curtailment_share: The shares of curtailment steps, in columns named `ZONE:name`.
+    """
+
+    units: pd.DataFrame
+    storages: pd.DataFrame
+    lines: pd.DataFrame
+    scenarios: pd.Series
+    curtailment: pd.DataFrame
+    load: pd.DataFrame
+    feed_in: pd.DataFrame
+    forecast_errors: pd.DataFrame
     availability: pd.DataFrame
     must_run: pd.DataFrame
     marginal_cost: pd.DataFrame
     inflow: pd.DataFrame
     capacity: pd.DataFrame
-    hashes: dict[str, str] = field(default_factory=dict)  # sha256 by file, if read from a folder
+    hashes: dict[str, str] = field(default_factory=dict)
+    cost_steps: pd.DataFrame = field(default_factory=pd.DataFrame)
+    reserve_up: pd.DataFrame = field(default_factory=pd.DataFrame)
+    reserve_down: pd.DataFrame = field(default_factory=pd.DataFrame)
+    feed_in_errors: pd.DataFrame = field(default_factory=pd.DataFrame)
+    curtailment_share: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def __post_init__(self) -> None:
+        """Tables and optional columns that were left out take their defaults."""
+        filled = {}
+        for name, declared in TIME_TABLES.items():
+            if getattr(self, name).columns.empty:
+                rows = (self.forecast_errors if declared.by_scenario else self.load).index
+                filled[name] = no_columns(rows)
+        for table in (UNITS, STORAGES, CURTAILMENT):
+            given = getattr(self, table.name)
+            if absent := {key: value for key, value in table.defaults.items() if key not in given}:
+                given = given.assign(**absent)
+                filled[table.name] = with_later_starts(given) if table is UNITS else given
+        if self.cost_steps.columns.empty:
+            kinds = {c.name: float if c.is_number else "str" for c in COST_STEPS.columns}
+            filled["cost_steps"] = pd.DataFrame(columns=list(kinds)).astype(kinds)
+        for name, frame in filled.items():
+            object.__setattr__(self, name, frame)
 
     @property
     def time(self) -> pd.DatetimeIndex:
+        """The start of each step, in UTC."""
         return pd.DatetimeIndex(self.load.index)
 
     @property
+    def step_hours(self) -> float:
+        """The length of a step: 1, 0.5 or 0.25."""
+        return step_hours(self.time)
+
+    @property
     def zones(self) -> list[str]:
+        """The names of all zones."""
         return list(self.load.columns)
 
     @property
     def intraday_zones(self) -> list[str]:
+        """The zones that have forecast errors, and so an intraday market."""
         return [zone for zone in self.zones if zone in self.forecast_errors.columns]
 
     def window(self, start: int, stop: int) -> "Case":
-        """These hours alone. Initial states and storage levels stay as they are."""
+        """The steps from `start` to before `stop`. Initial states and levels stay as they are."""
         count = len(self.scenarios)
-        return replace(
-            self,
-            forecast_errors=self.forecast_errors.iloc[start * count : stop * count],
-            **{name: getattr(self, name).iloc[start:stop] for name in HOURLY_TABLES},
-        )
+        rows = dict.fromkeys(HOURLY_TABLES, slice(start, stop))
+        rows |= dict.fromkeys(SCENARIO_TABLES, slice(start * count, stop * count))
+        return replace(self, **{name: getattr(self, name).iloc[at] for name, at in rows.items()})
 
     def deterministic(self) -> "Case":
         """The same case with perfect forecasts, and so without intraday markets."""
         scenarios = pd.Series([1.0], index=pd.Index(["0"], name="scenario"), name="probability")
         rows = pd.MultiIndex.from_product([self.time, scenarios.index], names=["time", "scenario"])
-        return replace(self, scenarios=scenarios, forecast_errors=pd.DataFrame(index=rows))
+        none = no_columns(rows)
+        return replace(self, scenarios=scenarios, forecast_errors=none, feed_in_errors=none)
+
+
+def step_hours(time: pd.DatetimeIndex) -> float:
+    if len(time) > 1:
+        return float((time[1] - time[0]) / HOUR)
+    return 1.0 if time.freq is None else time.freq.nanos / HOUR.value
+
+
+def no_columns(rows: pd.Index | None) -> pd.DataFrame:
+    return pd.DataFrame(index=rows, columns=pd.Index([], dtype="str"), dtype=float)
+
+
+def with_later_starts(units: pd.DataFrame) -> pd.DataFrame:
+    """A blank for a warm or cold start repeats the one before."""
+    units = units.copy(deep=False)
+    for quantity in ("start_cost", "start_emissions"):
+        names = [f"{quantity}_{start}" for start in STARTS]
+        units[names] = units[names].ffill(axis=1)
+    return units
+
+
+def curtailment_names(curtailment: pd.DataFrame) -> pd.Index:
+    """Each step's column in `curtailment_share`; empty for a step without a name."""
+    names = curtailment["name"].fillna("").astype("str")
+    return pd.Index((curtailment["zone"].astype("str") + ":" + names).where(names != "", ""))

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from intrada.case.hourly import KEYS, read_values, row_order
 from intrada.case.model import Case
 from intrada.case.read import MANIFEST, file_hash, read_conventions
+from intrada.case.schema import PRICES
+from intrada.case.series import read_values
+from intrada.case.steps import KEYS, row_order
 from intrada.errors import InputError
 from intrada.system import Floats
 from intrada.tables.problems import Problems, quoted, suggestion
@@ -81,12 +83,14 @@ def _intraday(table: Table, case: Case) -> tuple[Case, Floats]:
     order = row_order(table, case.time, list(scenarios.index), may_be_longer=True)
     prices = _values(table, zones, order, len(rows)).reshape(len(case.time), len(scenarios), -1)
     errors = pd.DataFrame(0.0, rows, zones)
-    return replace(case, scenarios=scenarios, forecast_errors=errors), np.array(prices.T, order="C")
+    priced = replace(case.deterministic(), scenarios=scenarios, forecast_errors=errors)
+    return priced, np.array(prices.T, order="C")
 
 
 def _values(table: Table, zones: list[str], order: np.ndarray | None, rows: int) -> Floats:
     """Only the hours of the case need prices."""
     if order is None:
-        read_values(table, "prices", zones, None)
+        read_values(table, PRICES, zones)
         return np.zeros((rows, len(zones)))
-    return read_values(replace(table, cells=table.cells.iloc[order]), "prices", zones, None)
+    used, held = np.unique(order, return_inverse=True)
+    return read_values(replace(table, cells=table.cells.iloc[used]), PRICES, zones)[held]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from intrada.case.build import HEADERS, case_frames
-from intrada.case.model import Case
+from intrada.case.model import SCENARIO_TABLES, Case
 from intrada.case.read import MANIFEST, UNFINISHED
 from intrada.errors import InputError
 from intrada.files import atomic
@@ -14,7 +14,7 @@ from intrada.tables.read import find_table
 from intrada.tables.version import FORMAT_VERSION
 from intrada.tables.write import write_csv, write_parquet
 
-LARGE = ("availability", "must_run", "marginal_cost", "forecast_errors")
+LARGE = ("availability", "must_run", "marginal_cost", "curtailment_share", *SCENARIO_TABLES)
 CASE_FILES = (*(name + (".parquet" if name in LARGE else ".csv") for name in HEADERS), MANIFEST)
 MANIFEST_TEXT = f"""\
 format_version: {FORMAT_VERSION}
@@ -39,6 +39,8 @@ def write_case(case: Case, folder: Path | str, editable: bool = False) -> None:
             raise InputError(f"{other}: would clash with {path.name}. Move it, or write elsewhere.")
     (folder / UNFINISHED).touch()
     for name, frame in case_frames(case).items():
+        if frame.columns.empty and name != "load":
+            frame = frame.iloc[:0]  # rows of nothing but times would only cost time
         if paths[name].suffix == ".parquet":
             write_parquet(frame, paths[name])
         else:
@@ -51,8 +53,10 @@ def write_case(case: Case, folder: Path | str, editable: bool = False) -> None:
 def _with_blanks(name: str, frame: pd.DataFrame) -> pd.DataFrame:
     """No limit and no initial state are written as a user would: as blanks."""
     if name == "units":
-        hours = frame["initial_hours"].astype("Int64")
+        hours = frame["initial_hours"].convert_dtypes()
         return frame.replace(np.inf, np.nan).assign(initial_hours=hours.mask(hours == 0))
+    if name == "storages":
+        return frame.replace(np.inf, np.nan)
     if name == "lines":
         return frame.replace(np.inf, np.nan).reset_index(drop=True)
     return frame

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from intrada.case.hourly import KEYS
+from intrada.case.steps import KEYS
 from intrada.errors import InputError
 from intrada.tables.table import Table
 
