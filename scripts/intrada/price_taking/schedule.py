@@ -86,7 +86,7 @@ def _expected_costs(fleet: Fleet, prices: list[Prices]) -> tuple[np.ndarray, np.
     """By unit and hour, the expected loss of being on and the output that goes with it."""
     on_cost, output = np.empty((2, *fleet.low.shape), np.float32)
     for u, zone in enumerate(fleet.zone):
-        day_ahead, intraday, probability = prices[zone]
+        day_ahead, intraday, probability = prices[zone][:3]
         low, high, margin = fleet.low[u], fleet.high[u], fleet.marginal_cost[u] - intraday
         made = np.where(margin < 0, high, low)
         output[u] = probability @ made

@@ -24,21 +24,30 @@ class StorageSchedule(NamedTuple):
     level: Floats
     objective: float
     bound: float
+    reserve_up: Floats  # (scenario, hour); 0 where it is not paid
+    reserve_down: Floats
 
 
 def schedule_storage(
     storage: Storage, prices: Prices, alpha: float, beta: float
 ) -> StorageSchedule:
-    operations = [operate(storage, price) for price in prices.intraday]
-    losses, turbine, pump, spill, level = map(np.array, zip(*operations, strict=True))
+    """The best schedule of `storage` at `prices`, for the `alpha` and `beta` of equation (12)."""
+    unpaid = [None] * len(prices.intraday)
+    ups, downs = (unpaid if p is None else p for p in (prices.reserve_up, prices.reserve_down))
+    operations = [
+        operate(storage, price, reserve_up=up, reserve_down=down)
+        for price, up, down in zip(prices.intraday, ups, downs, strict=True)
+    ]
+    losses, turbine, pump, spill, level, up, down = map(np.array, zip(*operations, strict=True))
     if not np.isfinite(losses).all():
         raise SolverError("a storage cannot reach its final level")
-    least = np.full(len(prices.day_ahead), -storage.pump_max, np.float64)
-    most = np.full(len(prices.day_ahead), storage.turbine_max, np.float64)
+    least = -storage.pump_max * storage.availability
+    most = storage.turbine_max * storage.availability
     hedge = Hedge(prices, alpha, beta)
     objective, sale, weights = hedge.best_sale(losses, least, most)
     bound = (1 + beta) * (weights @ losses + hedge.sale_cost(weights, least, most).sum())
     ahead = np.maximum(sale, 0.0), np.maximum(-sale, 0.0)
     if len(operations) == 1 and not hedge.spread.any():
         ahead = turbine[0], pump[0]  # there is no second market
-    return StorageSchedule(*ahead, turbine, pump, spill, level, objective, min(bound, objective))
+    physical = turbine, pump, spill, level
+    return StorageSchedule(*ahead, *physical, objective, min(bound, objective), up, down)
