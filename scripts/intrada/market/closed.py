@@ -1,20 +1,29 @@
-"""The whole system as one closed MIP: the least expected cost, with no decomposition.
+"""The whole market as one closed MIP: the least expected cost, with no decomposition.
 
-In an intraday zone the day-ahead balance costs nothing and binds nothing physical, so it is left
-out. Arrays have the axes (asset, scenario, hour).
+This is the model of docs/model.md at beta 0, and the tests hold every faster method against it.
+The rules of a thermal unit are those of the unit solver `closed`, in `thermal/mip/formulation.py`.
+
+Variables run over scenarios s and periods t. A zone without an intraday market has one scenario.
+In a zone with one, the day-ahead balance costs nothing and binds nothing physical, so it is left
+out. Every variable is at least 0.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import highspy
 import linopy
 import numpy as np
+import pandas as pd
+import xarray as xr
+from linopy import LinearExpression, Variable
+from numpy.typing import ArrayLike
 
 from intrada.errors import SolverError
-from intrada.system import SURPLUS_COST, UNSERVED_COST, Floats, System
+from intrada.system import Floats, System
 from intrada.thermal.mip.formulation import add_units
 from intrada.thermal.mip.highs import LiveModel, Status, programme_of
-from intrada.thermal.mip.rows import Term, add_rows, add_variable, earlier, matrix_of
+from intrada.thermal.mip.rows import Term, expression
 from intrada.thermal.problem import unit_of
 
 
@@ -24,16 +33,207 @@ class Reference(NamedTuple):
     finished: bool  # within the gap, before the time limit
 
 
-class _Parts(NamedTuple):
-    supply: list[Term]
-    cost: list[Term]
+@dataclass
+class _Zone:
+    """The terms that units, storages, lines and penalties add to a zone's balances and cost."""
+
+    model: linopy.Model
+    number: int
+    probability: Floats
+    hours: int
+    reserves: dict[str, list[Any]]  # only the directions that the zone needs
+    energy: list[Any] = field(default_factory=list)
+    cost: list[Any] = field(default_factory=list)
+
+    def data(self, values: ArrayLike) -> xr.DataArray:
+        """A number, or an array over t or (s, t), with the zone's axes."""
+        shape = len(self.probability), self.hours
+        axes = pd.RangeIndex(shape[0], name="scenario"), pd.RangeIndex(shape[1], name="hour")
+        return xr.DataArray(np.full(shape, values), axes)
+
+    def variable(self, name: str, most: ArrayLike = np.inf, least: ArrayLike = 0.0) -> Variable:
+        return self.model.add_variables(self.data(least), self.data(most), name=name)
+
+    def total(self, terms: list[Term]) -> LinearExpression:
+        """The sum over a group of units."""
+        return expression(self.model, terms).sum("unit").assign_coords(self.data(0).coords)
+
+
+def state_system(system: System) -> linopy.Model:
+    """State the market. Its balances are `energy_Z`, `reserve_up_Z` and `reserve_down_Z`.
+
+    Args:
+        system: The whole horizon. Z is the number of a zone in it.
+    """
+    model, zones = linopy.Model(), []
+    needs = {"up": system.zones.reserve_up, "down": system.zones.reserve_down}
+    for number, intraday in enumerate(system.zones.intraday):
+        probability = system.zones.probability if intraday else np.ones(1)
+        needed: dict[str, list[Any]] = {way: [] for way in needs if needs[way][number].any()}
+        zones.append(_Zone(model, number, probability, system.hours, needed))
+
+    _add_lines(system, zones)
+    for zone in zones:
+        _add_thermal_units(system, zone)
+        for storage in np.flatnonzero(system.storages.zone == zone.number):
+            _add_storage(system, zone, storage)
+        _add_curtailment(system, zone)
+        _add_energy_balance(system, zone)
+        for way in zone.reserves:
+            _add_reserve_balance(system, zone, way, needs[way][zone.number])
+
+    # min Σ_zones Σ_s probability(s) Σ_t cost(s, t)
+    weighted = [(_sum(zone.cost) * zone.data(zone.probability[:, None])).sum() for zone in zones]
+    model.add_objective(_sum(weighted))
+    return model
+
+
+def _add_energy_balance(system: System, zone: _Zone) -> None:
+    zones, z = system.zones, zone.number
+    unserved, surplus = zone.variable(f"unserved_{z}"), zone.variable(f"surplus_{z}")
+    zone.cost += [system.penalties.unserved * unserved, system.penalties.surplus * surplus]
+
+    # output + turbine − pump + imports − exports − curtailed + unserved − surplus
+    #     = load − feed_in + forecast_error                                             (6), (7)
+    demand = zones.load[z] - zones.feed_in[z] + _in_zone(system, zone, zones.forecast_error)
+    supply = _sum([unserved - surplus, *zone.energy])
+    zone.model.add_constraints(supply == zone.data(demand), name=f"energy_{z}")
+
+
+def _add_reserve_balance(system: System, zone: _Zone, way: str, need: Floats) -> None:
+    missing = zone.variable(f"missing_{way}_{zone.number}")
+    zone.cost.append(system.penalties.missing_reserve * missing)
+
+    # held by units + held by storages + missing ≥ need
+    held = _sum([1 * missing, *zone.reserves[way]])
+    zone.model.add_constraints(held >= zone.data(need), name=f"reserve_{way}_{zone.number}")
+
+
+def _add_thermal_units(system: System, zone: _Zone) -> None:
+    """Scenarios share a unit's commitment, unless it starts intraday."""
+    fleet = system.fleet
+    for late, stage in ((False, "day_ahead"), (True, "intraday")):
+        members = np.flatnonzero((fleet.zone == zone.number) & (fleet.intraday_start == late))
+        if not len(members):
+            continue
+        terms = add_units(
+            zone.model,
+            [unit_of(fleet, member) for member in members.tolist()],
+            len(zone.probability),
+            f"units_{zone.number}_{stage}_",
+            reserve_up="up" in zone.reserves,
+            reserve_down="down" in zone.reserves,
+        )
+        zone.energy.append(zone.total(terms.output))
+        # starts + stops + no_load_cost × on + marginal_cost × output + cost steps
+        zone.cost.append(zone.total(terms.cost))
+        for way, held in zone.reserves.items():
+            held.append(zone.total(terms.reserve_up if way == "up" else terms.reserve_down))
+
+
+def _add_storage(system: System, zone: _Zone, k: int) -> None:
+    storage: Any = system.storages._make(values[k] for values in system.storages)
+    add, hour = zone.model.add_constraints, np.arange(system.hours)
+    turbine_max = storage.availability * storage.turbine_max
+    pump_max = storage.availability * storage.pump_max
+
+    turbine, pump = zone.variable(f"turbine_{k}", turbine_max), zone.variable(f"pump_{k}", pump_max)
+    # spill ≤ inflow
+    spill = zone.variable(f"spill_{k}", storage.inflow + storage.extra_spill)
+    # min_level ≤ level ≤ energy_max, and level = final_level at the end
+    least = np.where(hour == hour[-1], storage.final_level, storage.min_level)
+    most = np.where(hour == hour[-1], storage.final_level, storage.energy_max)
+    level = zone.variable(f"level_{k}", most, least)
+    zone.energy.append(turbine - pump)
+    zone.cost.append(storage.turbine_cost * turbine)
+
+    # level(t) = retention × level(t − 1) + inflow
+    #     − turbine / turbine_efficiency + pump × pump_efficiency − spill
+    discharge = turbine / storage.turbine_efficiency
+    carried = storage.retention * level.shift(hour=1).to_linexpr().fillna(0)
+    change = level - carried + discharge - storage.pump_efficiency * pump + spill
+    gained = storage.inflow + storage.retention * storage.initial_level * (hour == 0)
+    add(change == zone.data(gained), name=f"water_{k}")
+
+    if storage.turbine_max > 0 and storage.pump_max > 0:
+        # turbine / turbine_max + pump / pump_max ≤ availability, here in MW of the turbine
+        in_turn = turbine + storage.turbine_max / storage.pump_max * pump
+        add(in_turn <= zone.data(turbine_max), name=f"in_turn_{k}")
+
+    for day in np.unique(storage.day) if np.isfinite(storage.mean_discharge) else ():
+        # mean over the day of turbine / turbine_efficiency ≤ mean_discharge
+        periods = hour[storage.day == day]
+        released = discharge.sel(hour=periods).sum("hour")
+        add(released <= storage.mean_discharge * len(periods), name=f"daily_limit_{k}_{day}")
+
+    if len(system.edges) and len(zone.probability) > 1:
+        # level(s, t) = level(0, t) in the last period before an edge
+        at_edges = level.to_linexpr().sel(hour=system.edges - 1)
+        first, others = at_edges.isel(scenario=0, drop=True), at_edges.isel(scenario=slice(1, None))
+        add(others - first == 0, name=f"common_level_{k}")
+
+    if "up" in zone.reserves:
+        up = zone.variable(f"storage_up_{k}", storage.reserve_max)
+        zone.reserves["up"].append(1 * up)
+        # turbine − pump + up ≤ turbine_max
+        add(turbine - pump + up <= zone.data(turbine_max), name=f"up_power_{k}")
+        # level − up × reserve_periods / turbine_efficiency ≥ min_level
+        drawn = storage.reserve_periods / storage.turbine_efficiency * up
+        add(level - drawn >= storage.min_level, name=f"up_energy_{k}")
+
+    if "down" in zone.reserves:
+        down = zone.variable(f"storage_down_{k}", storage.reserve_max)
+        zone.reserves["down"].append(1 * down)
+        # pump − turbine + down ≤ pump_max
+        add(pump - turbine + down <= zone.data(pump_max), name=f"down_power_{k}")
+        # level + down × reserve_periods × pump_efficiency ≤ energy_max
+        stored = storage.reserve_periods * storage.pump_efficiency * down
+        add(level + stored <= storage.energy_max, name=f"down_room_{k}")
+
+
+def _add_curtailment(system: System, zone: _Zone) -> None:
+    zones, z = system.zones, zone.number
+    feed_in = np.maximum(zones.feed_in[z] + _in_zone(system, zone, zones.feed_in_error), 0.0)
+    for step, share in enumerate(zones.curtailment_share[z]):
+        # curtailed(step) ≤ share(step) × (feed_in + feed_in_error)
+        curtailed = zone.variable(f"curtailed_{z}_{step}", share * feed_in)
+        zone.energy.append(-1 * curtailed)
+        zone.cost.append(zones.curtailment_cost[z, step] * curtailed)
+
+
+def _add_lines(system: System, zones: list[_Zone]) -> None:
+    """Only between two intraday zones does a flow follow the scenario."""
+    lines = system.lines
+    for line, traded_again in enumerate(system.intraday_lines):
+        source, sink = zones[lines.from_zone[line]], zones[lines.to_zone[line]]
+        # flow ≤ capacity
+        capacity = source.data(lines.capacity[line])
+        capacity = capacity if traded_again else capacity.isel(scenario=0, drop=True)
+        flow = source.model.add_variables(0.0, capacity, name=f"flow_{line}")
+        source.energy.append(-1 * flow)
+        sink.energy.append(1 * flow)
+
+
+def _in_zone(system: System, zone: _Zone, errors: Floats) -> Floats | float:
+    intraday = system.zones.intraday
+    return errors[intraday[: zone.number].sum()] if intraday[zone.number] else 0.0
+
+
+def _sum(terms: list[Any]) -> LinearExpression:
+    return sum(terms[1:], terms[0])
 
 
 def solve_system(system: System, seconds: float = np.inf, gap: float = 1e-4) -> Reference:
-    """With HiGHS at its default settings, on one thread."""
-    model, costs = state_system(system)
+    """Solve the market with HiGHS at its default settings, on one thread.
+
+    Args:
+        system: The whole horizon.
+        seconds: HiGHS's time limit.
+        gap: The share of the cost by which the bound may stay below it.
+    """
+    model = state_system(system)
     live = LiveModel(programme_of(model))
-    live.set_costs(np.arange(live.columns), costs)
+    live.set_costs(np.arange(live.columns), model.matrices.c)
     highs = live.highs
     highs.resetOptions()
     options = {"output_flag": False, "threads": 1, "time_limit": seconds, "mip_rel_gap": gap}
@@ -44,97 +244,13 @@ def solve_system(system: System, seconds: float = np.inf, gap: float = 1e-4) -> 
 
 
 def reference_of(highs: highspy.Highs) -> Reference:
+    """What HiGHS has found and proved.
+
+    Args:
+        highs: After its run on a MIP or an LP.
+    """
     status, info = highs.getModelStatus(), highs.getInfo()
     if status not in (Status.kOptimal, Status.kTimeLimit):
         raise SolverError(f"HiGHS stopped on the system: {highs.modelStatusToString(status)}")
     cost = info.objective_function_value if highs.getSolution().value_valid else np.inf
     return Reference(cost, info.mip_dual_bound, status == Status.kOptimal)
-
-
-def state_system(system: System) -> tuple[linopy.Model, Floats]:
-    """The constraints, and the expected cost of each variable."""
-    model, zones = linopy.Model(), system.zones
-    trade = _add_lines(model, system)
-    errors = iter(zones.forecast_error)
-    expected: list[Term] = []
-    for zone, intraday in enumerate(zones.intraday):
-        probability = zones.probability if intraday else np.ones(1)
-        shape = (1, len(probability), system.hours)
-        parts = _Parts(trade[zone], [])
-        for add in (_add_thermal, _add_storages, _add_slack):
-            add(model, system, zone, shape, parts)
-        demand = zones.load[zone] - zones.feed_in[zone] + (next(errors) if intraday else 0.0)
-        add_rows(model, f"balance_{zone}", parts.supply, "=", demand)  # (6), (7)
-        expected += [
-            (np.multiply(probability[:, None], cost), labels) for cost, labels in parts.cost
-        ]
-    columns = model.variables.nvars
-    return model, matrix_of(expected, np.zeros(1, np.int64), (1, columns)).toarray()[0]
-
-
-def _add_thermal(
-    model: linopy.Model, system: System, zone: int, shape: tuple[int, ...], parts: _Parts
-) -> None:
-    fleet = system.fleet
-    for late in (False, True):
-        members = np.flatnonzero((fleet.zone == zone) & (fleet.intraday_start == late))
-        if not len(members):
-            continue
-        units = [unit_of(fleet, member) for member in members.tolist()]
-        terms = add_units(model, units, shape[1], f"units_{zone}_{late}_")
-        parts.cost.extend(terms.fixed_cost)
-        for factor, labels in terms.output:
-            parts.cost.append((np.multiply(fleet.marginal_cost[members, None], factor), labels))
-            by_unit = np.broadcast_to(factor, labels.shape)
-            parts.supply.extend(zip(by_unit[:, None], labels[:, None], strict=True))
-
-
-def _add_storages(
-    model: linopy.Model, system: System, zone: int, shape: tuple[int, ...], parts: _Parts
-) -> None:
-    storages, hour = system.storages, np.arange(system.hours)
-    for k in np.flatnonzero(storages.zone == zone):
-        turbine = add_variable(model, f"turbine_{k}", shape, upper=storages.turbine_max[k])
-        pump = add_variable(model, f"pump_{k}", shape, upper=storages.pump_max[k])
-        spill = add_variable(model, f"spill_{k}", shape)
-        least, most = (
-            np.where(hour == hour[-1], storages.final_level[k], limit)
-            for limit in (0.0, storages.energy_max[k])
-        )
-        level = add_variable(model, f"level_{k}", shape, least, most)
-        used: list[Term] = [
-            (1, level),
-            (-1, earlier(level, 1)),
-            (1 / storages.turbine_efficiency[k], turbine),
-            (-storages.pump_efficiency[k], pump),
-            (1, spill),
-        ]
-        water = storages.inflow[k] + storages.initial_level[k] * (hour == 0)
-        add_rows(model, f"water_{k}", used, "=", water)
-        parts.supply.extend([(1, turbine), (-1, pump)])
-
-
-def _add_slack(
-    model: linopy.Model, system: System, zone: int, shape: tuple[int, ...], parts: _Parts
-) -> None:
-    zones = system.zones
-    options = [("unserved", 1, UNSERVED_COST, np.inf), ("surplus", -1, SURPLUS_COST, np.inf)]
-    for step, share in enumerate(zones.curtailment_share[zone]):
-        cost = zones.curtailment_cost[zone, step]
-        options.append((f"curtailed_{step}", -1, cost, share * zones.feed_in[zone]))
-    for name, sign, cost, limit in options:
-        amount = add_variable(model, f"{name}_{zone}", shape, upper=limit)
-        parts.supply.append((sign, amount))
-        parts.cost.append((cost, amount))
-
-
-def _add_lines(model: linopy.Model, system: System) -> list[list[Term]]:
-    """Net imports by zone. Only between two intraday zones does a flow follow the scenario."""
-    lines = system.lines
-    trade: list[list[Term]] = [[] for _ in system.zones.load]
-    for line, traded_again in enumerate(system.intraday_lines):
-        shape = (1, len(system.zones.probability) if traded_again else 1, system.hours)
-        flow = add_variable(model, f"flow_{line}", shape, upper=lines.capacity[line])
-        trade[lines.from_zone[line]].append((-1, flow))
-        trade[lines.to_zone[line]].append((1, flow))
-    return trade
