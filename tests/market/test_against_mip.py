@@ -19,8 +19,8 @@ def compare(case, gap):
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_three_zones_of_ninety_units_against_the_relaxed_mip(seed):
     system = to_system(random_case(seed, units=90, hours=48, scenarios=4), 0.8, 0.0)
-    model, costs = state_system(system)
-    programme = programme_of(model)
+    model = state_system(system)
+    programme, costs = programme_of(model), model.matrices.c
     relaxed = LiveModel(programme._replace(integer=np.zeros_like(programme.integer)))
     relaxed.set_costs(np.arange(len(costs)), costs)
     relaxed.highs.setOptionValue("presolve", "on")

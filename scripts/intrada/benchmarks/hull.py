@@ -174,7 +174,7 @@ class _Network:
                 yield _State(False, 0), unit.stop_cost
 
     def _moves(self, t: int, state: _State) -> Iterator[tuple[_State, float, Entries]]:
-        """What the unit can do in period t: its state afterwards, the cost, and what it supplies."""
+        """What the unit can do in period t: its state afterwards, the cost, and the supply."""
         unit = self.unit
         if not state.on and unit.forced[t] != FORCED_ON:
             yield _State(False, state.since + (state.since < self.longest_pause)), 0.0, []

@@ -98,7 +98,7 @@ def small_case(seed: int, shape: Shape) -> Case:
     day = np.sin(2 * np.pi * (np.arange(shape.periods) / min(shape.periods, 24) + rng.random()))
     frames = {
         "units": units.drop(columns="quantum"),
-        "load": by_zone(rng.uniform(0.45, 0.7) + rng.uniform(0.1, 0.25) * day, 0.05),
+        "load": by_zone(rng.uniform(0.4, 0.62) + rng.uniform(0.08, 0.24) * day, 0.04),
         "feed_in": by_zone(0.08, 0.1) * int(rng.random() < 0.6),
         **_outages(rng, units, time),
     }
@@ -160,7 +160,8 @@ def _unit(rng: Generator, shape: Shape) -> dict[str, Any]:
         unit |= {"warm_after": warm, "cold_after": warm + hours * rng.integers(1, 7)}
         unit |= {"start_cost_warm": 1.5 * start_cost, "start_cost_cold": 2 * start_cost}
     if rng.random() < 0.85:
-        unit["initial_hours"] = int(rng.integers(1, 30)) * rng.choice([1, -1])
+        on = rng.random() < (0.8 if kind.minimum_time > 1 else 0.3)
+        unit["initial_hours"] = rng.choice([1, 3, 8, 48, 48]) * (1 if on else -1)
     if shape.ramps and rng.random() < 0.6:
         up, down = quantum * rng.integers(1, max(quanta - 1, 2), 2) / hours
         first, last = p_min + quantum * rng.integers(0, quanta + 1, 2)

@@ -150,7 +150,7 @@ def _add_storage(system: System, zone: _Zone, k: int) -> None:
     # level(t) = retention × level(t − 1) + inflow
     #     − turbine / turbine_efficiency + pump × pump_efficiency − spill
     discharge = turbine / storage.turbine_efficiency
-    carried = storage.retention * level.shift(hour=1).to_linexpr().fillna(0)
+    carried = storage.retention * level.shift(hour=1).fillna(0)
     change = level - carried + discharge - storage.pump_efficiency * pump + spill
     gained = storage.inflow + storage.retention * storage.initial_level * (hour == 0)
     add(change == zone.data(gained), name=f"water_{k}")
@@ -247,7 +247,7 @@ def reference_of(highs: highspy.Highs) -> Reference:
     """What HiGHS has found and proved.
 
     Args:
-        highs: After its run on a MIP or an LP.
+        highs: After its run on a MIP.
     """
     status, info = highs.getModelStatus(), highs.getInfo()
     if status not in (Status.kOptimal, Status.kTimeLimit):
