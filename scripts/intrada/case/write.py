@@ -1,5 +1,6 @@
 """Writing a case to a folder."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from intrada.case.build import HEADERS, case_frames
 from intrada.case.model import SCENARIO_TABLES, Case
 from intrada.case.read import MANIFEST, UNFINISHED
+from intrada.destination import Inputs, staged
 from intrada.errors import InputError
 from intrada.files import atomic
 from intrada.tables.read import find_table
@@ -38,16 +40,29 @@ def write_case(case: Case, folder: Path | str, editable: bool = False) -> None:
         if (other := find_table(folder, name)) not in (None, path):
             raise InputError(f"{other}: would clash with {path.name}. Move it, or write elsewhere.")
     (folder / UNFINISHED).touch()
+    _write_tables(case, paths)
+    with atomic(folder / MANIFEST) as scratch:
+        scratch.write_text(MANIFEST_TEXT, encoding="utf-8")
+    (folder / UNFINISHED).unlink()
+
+
+def write_new_case(case: Case, folder: Path, inputs: Inputs) -> None:
+    """Write every table as CSV, but never over `inputs` or a file that Intrada did not write."""
+    # A folder without `units` is no case, so that table comes last.
+    files = [MANIFEST, *(f"{name}.csv" for name in reversed(HEADERS))]
+    with staged(folder, files, inputs) as paths:
+        _write_tables(case, {name: paths[f"{name}.csv"] for name in HEADERS})
+        paths[MANIFEST].write_text(MANIFEST_TEXT, encoding="utf-8")
+
+
+def _write_tables(case: Case, paths: Mapping[str, Path]) -> None:
     for name, frame in case_frames(case).items():
         if frame.columns.empty and name != "load":
-            frame = frame.iloc[:0]  # rows of nothing but times would only cost time
+            frame = frame.iloc[:0]  # rows of nothing but times would only slow the reading
         if paths[name].suffix == ".parquet":
             write_parquet(frame, paths[name])
         else:
             write_csv(_with_blanks(name, frame), paths[name])
-    with atomic(folder / MANIFEST) as scratch:
-        scratch.write_text(MANIFEST_TEXT, encoding="utf-8")
-    (folder / UNFINISHED).unlink()
 
 
 def _with_blanks(name: str, frame: pd.DataFrame) -> pd.DataFrame:

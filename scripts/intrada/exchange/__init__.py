@@ -1,0 +1,1 @@
+"""Cases from, and to, the formats of other tools."""
