@@ -16,6 +16,7 @@ def test_a_case_and_result_of_format_1_still_open_and_pass_the_audit():
     assert case.hashes == result.summary["input_hashes"]
     assert audit(case, result) == []
     assert result.prices_intraday.shape == (12 * 3, 2)
+    assert (result.prices_reserve_up.shape, result.step_hours, result.warnings) == ((12, 0), 1, [])
     assert result.zones["expected_cost"].sum() == pytest.approx(result.summary["expected_cost"])
     tables = [Path(file).stem for file in result.summary["files"] if file != "summary.json"]
     assert all(len(result.table(name)) for name in tables)

@@ -77,6 +77,7 @@ def test_only_timings_differ_between_runs_and_missed_tolerances_show(tmp_path, o
     one, two = contents(tmp_path / "1"), contents(tmp_path / "2")
     assert [name for name in RESULT_FILES if one[name] != two[name]] == ["timings.csv"]
     assert Result(tmp_path / "1").summary["slices_missing_tolerance"] == [0]
+    assert "mip_finish" in Result(tmp_path / "1").warnings[0]
 
 
 def test_a_failed_run_leaves_the_earlier_result_and_other_files(tmp_path, one_slice):
@@ -122,8 +123,8 @@ def test_a_case_or_a_market_result_is_never_overwritten_by_mistake(tmp_path, one
 
 
 def test_a_newer_result_is_refused_by_name(tmp_path):
-    (tmp_path / "summary.json").write_text(json.dumps({"format_version": 2}))
-    with pytest.raises(InputError, match=r"summary\.json: format_version 2 is newer"):
+    (tmp_path / "summary.json").write_text(json.dumps({"format_version": 3}))
+    with pytest.raises(InputError, match=r"summary\.json: format_version 3 is newer"):
         Result(tmp_path)
 
 

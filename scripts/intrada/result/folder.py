@@ -8,16 +8,20 @@ from pathlib import Path
 
 from intrada import destination
 from intrada.errors import InputError
-from intrada.result.outcome import Quantities
 
+RESULT_VERSION = 2
 SUMMARY = "summary.json"
 MARKETS = ("day_ahead", "intraday")
-PLANT_QUANTITIES = ("output", "turbine", "pump", "spill", "level")
+RESERVES = ("reserve_up", "reserve_down")
+PLANT_QUANTITIES = ("output", "turbine", "pump", "spill", "level", *RESERVES)
+MARKET_QUANTITIES = ("flow", "curtailed", "unserved", "surplus")
+SHORTFALLS = tuple(f"missing_{reserve}" for reserve in RESERVES)
+CERTIFICATE = ("certificate.csv", "certificate_prices.parquet", "certificate_levels.parquet")
 
 
 def _files(quantities: Sequence[str], *others: str) -> tuple[str, ...]:
     return (
-        *(f"prices_{market}.csv" for market in MARKETS),
+        *(f"prices_{market}.csv" for market in (*MARKETS, *RESERVES)),
         *(f"{name}_{market}.parquet" for name in quantities for market in MARKETS),
         *("commitment.parquet", "commitment_intraday.parquet", "units.csv", "technologies.csv"),
         *("slices.csv", "timings.csv", *others, SUMMARY),
@@ -25,7 +29,10 @@ def _files(quantities: Sequence[str], *others: str) -> tuple[str, ...]:
 
 
 SCHEDULE_FILES = _files(PLANT_QUANTITIES)
-RESULT_FILES = _files(Quantities._fields, "zones.csv", "generation.parquet", "history.csv")
+RESULT_FILES = _files(
+    (*PLANT_QUANTITIES, *MARKET_QUANTITIES, *SHORTFALLS),
+    *("zones.csv", "generation.parquet", "history.csv", *CERTIFICATE),
+)
 
 
 def check_destination(

@@ -6,23 +6,26 @@ import numpy as np
 import pandas as pd
 
 from intrada.case.model import Case
+from intrada.result.folder import RESERVES
 from intrada.result.outcome import Outcome
-from intrada.result.starts import Starts
-from intrada.system import Floats, Ints, System
+from intrada.result.starts import KINDS, Starts
+from intrada.system import Fleet, Floats, Ints, System
 
-Account = dict[str, Floats]  # a value per asset, or per zone, that adds up over slices
+Account = dict[str, Floats]  # by asset or zone, in the solvers' units; adds up over slices
 
-COSTS = ["fuel_cost", "no_load_cost", "start_cost"]
-MONEY = ["revenue_day_ahead", "revenue_intraday", "consumption_value", *COSTS, "margin"]
+COSTS = ["fuel_cost", "no_load_cost", "start_cost", "turbine_cost"]
+REVENUES = ["revenue_day_ahead", "revenue_intraday", "revenue_reserve"]
+MONEY = [*REVENUES, "consumption_value", *COSTS, "margin"]
 RISK = ["margin_cvar", "lost_opportunity_cost"]
 ENERGY = ["generation", "consumption", "sold_day_ahead", "bought_day_ahead"]
 ENERGY += ["sold_intraday", "bought_intraday"]
-SUMS = ["capacity", "objective", *MONEY, *RISK, "starts", *ENERGY, "emissions"]
+SUMS = ["capacity", "objective", *MONEY, *RISK, "starts", *ENERGY, *RESERVES, "emissions"]
 
 
 class Trades(NamedTuple):
     """Net sales. `physical` holds only the assets of intraday zones."""
 
+    owners: str  # "units" or "storages"
     zone: Ints
     day_ahead: Floats  # (asset, hour)
     physical: Floats  # (asset, scenario, hour)
@@ -42,14 +45,14 @@ def unit_account(system: System, outcome: Outcome, starts: Starts, consumers: Fl
     fleet, traded = system.fleet, system.intraday_units
     probability = system.zones.probability
     sale, output = outcome.day_ahead.output, outcome.intraday.output
-    fuel = _by_scenario(np.einsum("ut,ut->u", fleet.marginal_cost, sale), system)
+    fuel = _fuel(fleet, slice(None), sale[:, None]) * np.ones(len(probability))
     on_hours = _by_scenario(outcome.commitment.sum(axis=1), system)
     if traded.any():
-        fuel[traded] = np.einsum("ut,ust->us", fleet.marginal_cost[traded], output)
+        fuel[traded] = _fuel(fleet, traded, output)
     if fleet.intraday_start.any():
         on_hours[fleet.intraday_start] = outcome.commitment_intraday.sum(axis=2)
     no_load = on_hours * fleet.no_load_cost[:, None]
-    trades = Trades(fleet.zone, sale, output)
+    trades = Trades("units", fleet.zone, sale, output)
     account = _account(
         system, outcome, trades, fuel + no_load + starts.cost, fleet.alpha, fleet.beta
     )
@@ -57,21 +60,29 @@ def unit_account(system: System, outcome: Outcome, starts: Starts, consumers: Fl
         "fuel_cost": fuel @ probability,
         "no_load_cost": no_load @ probability,
         "start_cost": starts.cost @ probability,
-        "starts": starts.number @ probability,
         "on_hours": on_hours @ probability,
         "generation": expected(system, traded, sale, output).sum(axis=1),
         "sold_day_ahead": sale.sum(axis=1),
     }
-    account["cost"] = account["fuel_cost"] + account["no_load_cost"] + account["start_cost"]
+    cost = account["fuel_cost"] + account["no_load_cost"] + account["start_cost"]
+    # Demand that is flexible counts only by what it makes others produce.
+    account["cost"] = np.where(consumers > 0, 0.0, cost)
+    account["forgone_value"] = cost - account["cost"]
     return _as_consumers(account, consumers, system, outcome)
 
 
 def storage_account(system: System, outcome: Outcome) -> Account:
     storages, traded = system.storages, system.intraday_storages
     ahead, later = outcome.day_ahead, outcome.intraday
-    trades = Trades(storages.zone, ahead.turbine - ahead.pump, later.turbine - later.pump)
-    free = _by_scenario(np.zeros(len(traded)), system)
-    return _account(system, outcome, trades, free, storages.alpha, storages.beta) | {
+    trades = Trades(
+        "storages", storages.zone, ahead.turbine - ahead.pump, later.turbine - later.pump
+    )
+    wear = _by_scenario(ahead.turbine.sum(axis=1), system)
+    if traded.any():
+        wear[traded] = later.turbine.sum(axis=2)
+    wear *= storages.turbine_cost[:, None]
+    return _account(system, outcome, trades, wear, storages.alpha, storages.beta) | {
+        **dict.fromkeys(("turbine_cost", "cost"), wear @ system.zones.probability),
         "generation": expected(system, traded, ahead.turbine, later.turbine).sum(axis=1),
         "consumption": expected(system, traded, ahead.pump, later.pump).sum(axis=1),
         "sold_day_ahead": ahead.turbine.sum(axis=1),
@@ -93,10 +104,13 @@ def plant_table(case: Case, units: Account, storages: Account) -> pd.DataFrame:
     thermal = case.units[["zone", "technology", "fuel"]].assign(
         kind=np.where(consumer, "flexible_load", "thermal"), capacity=case.units["p_max"], **units
     )
-    thermal["emissions"] = (
+    thermal["starts"] = sum(thermal[f"starts_{kind}"] for kind in KINDS)
+    emissions = (
         thermal["generation"] * case.units["emission_factor"]
-        + thermal["on_hours"].mask(consumer, 0.0) * case.units["no_load_emissions"]
+        + thermal["on_hours"] * case.units["no_load_emissions"]
+        + sum(thermal[f"starts_{kind}"] * case.units[f"start_emissions_{kind}"] for kind in KINDS)
     )
+    thermal["emissions"] = emissions.mask(consumer, 0.0)
     stored = case.storages[["zone", "technology"]].assign(
         fuel="", kind="storage", capacity=case.storages["turbine_max"], **storages
     )
@@ -127,6 +141,30 @@ def _by_scenario(values: np.ndarray, system: System) -> Floats:
     return np.outer(values, np.ones(len(system.zones.probability)))
 
 
+def _fuel(fleet: Fleet, units: np.ndarray | slice, output: Floats) -> Floats:
+    """The cost of (unit, scenario, hour) output by (unit, scenario), with the cost steps."""
+    fuel = np.einsum("ut,ust->us", fleet.marginal_cost[units], output)
+    for above, extra in zip(fleet.step_above[units].T, fleet.step_cost[units].T, strict=True):
+        fuel += extra[:, None] * np.maximum(output - above[:, None, None], 0.0).sum(axis=2)
+    return fuel
+
+
+def _reserves(system: System, outcome: Outcome, trades: Trades) -> tuple[Floats, Account]:
+    """The revenue by (asset, scenario) at the reported prices, and what is held on average."""
+    traded = system.zones.intraday[trades.zone]
+    revenue = _by_scenario(np.zeros(len(traded)), system)
+    held = dict.fromkeys(RESERVES, np.zeros(len(traded)))
+    for name in RESERVES:
+        if (reserve := getattr(outcome, name)) is not None:
+            price = reserve.price[trades.zone]
+            ahead, later = (getattr(part, trades.owners) for part in reserve[1:])
+            revenue[~traded] += (price * ahead)[~traded].sum(axis=1, keepdims=True)
+            if traded.any():
+                revenue[traded] += np.einsum("at,ast->as", price[traded], later)
+            held[name] = expected(system, traded, ahead, later).sum(axis=1)
+    return revenue, held
+
+
 def _account(
     system: System, outcome: Outcome, trades: Trades, costs: Floats, alpha: Floats, beta: Floats
 ) -> Account:
@@ -143,12 +181,14 @@ def _account(
             later[assets] = np.einsum("ast,st->as", change, outcome.price_intraday[market])
             sold[assets] = np.maximum(change, 0).sum(axis=2)
             bought[assets] = np.maximum(-change, 0).sum(axis=2)
-    loss = costs - ahead[:, None] - later
+    reserve, held = _reserves(system, outcome, trades)
+    loss = costs - ahead[:, None] - later - reserve
     tail = cvar(loss, probability, alpha)
-    return {
+    return held | {
         "objective": loss @ probability + beta * tail,
         "revenue_day_ahead": ahead,
         "revenue_intraday": later @ probability,
+        "revenue_reserve": reserve @ probability,
         "margin": -loss @ probability,
         "margin_cvar": -tail,
         "sold_intraday": sold @ probability,
@@ -160,7 +200,8 @@ def _as_consumers(account: Account, size: Floats, system: System, outcome: Outco
     """The market sees a flexible load buy `size` and sell back; its owner buys the difference."""
     consumer, fleet = size > 0, system.fleet
     bill = size * outcome.price_day_ahead.sum(axis=1)[fleet.zone]
-    worth = size * fleet.marginal_cost.sum(axis=1)
+    idle = np.broadcast_to(size[:, None, None], (len(size), 1, system.hours))
+    worth = _fuel(fleet, slice(None), idle)[:, 0]
     account["revenue_day_ahead"] = account["revenue_day_ahead"] - bill
     for name in ("margin", "margin_cvar"):
         account[name] = account[name] + worth - bill

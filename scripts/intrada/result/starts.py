@@ -1,4 +1,4 @@
-"""Starts and their costs, followed from one slice into the next."""
+"""Starts, stops and their costs, followed from one slice into the next."""
 
 from typing import NamedTuple
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from intrada.system import NEVER, Fleet, Floats, Ints, States
 
+KINDS = ("hot", "warm", "cold")
+
 
 class Starts(NamedTuple):
-    """Each is (unit, scenario)."""
-
-    cost: Floats
-    number: Ints
-    final_hours: Ints  # the next slice's true `initial_hours`
+    cost: Floats  # (unit, scenario), with that of the stops
+    number: Ints  # (unit, scenario, kind)
+    final_hours: Ints  # (unit, scenario): the next slice's true `initial_hours`
 
 
 def count_starts(on: States, initial_hours: Ints, fleet: Fleet, units: Ints) -> Starts:
@@ -27,14 +27,12 @@ def count_starts(on: States, initial_hours: Ints, fleet: Fleet, units: Ints) -> 
     downtime = np.arange(hours) - 1 - last_on[..., :-1]
     row, scenario, hour = np.nonzero(running & (downtime > 0))
     unit, off = units[row], downtime[row, scenario, hour]
-    each = np.select(
-        [off < fleet.warm_after[unit], off < fleet.cold_after[unit]],
-        [fleet.start_cost_hot[unit], fleet.start_cost_warm[unit]],
-        fleet.start_cost_cold[unit],
-    )
-    cost, number = np.zeros(before.shape), np.zeros(before.shape, dtype=np.int64)
-    np.add.at(cost, (row, scenario), each)
-    np.add.at(number, (row, scenario), 1)
+    kind = np.select([off < fleet.warm_after[unit], off < fleet.cold_after[unit]], [0, 1], 2)
+    number = np.zeros((*before.shape, len(KINDS)), dtype=np.int64)
+    np.add.at(number, (row, scenario, kind), 1)
+    each = np.array([getattr(fleet, f"start_cost_{name}")[units] for name in KINDS])
+    stops = (~running & (downtime == 0)).sum(axis=2)
+    cost = np.einsum("usk,ku->us", number, each) + stops * fleet.stop_cost[units, None]
     # How long a unit has been on changes no start cost.
     return Starts(cost, number, np.where(running[..., -1], 1, last_on[..., -1] + 1 - hours))
 
@@ -48,7 +46,7 @@ class StartLedger:
     def add(self, fleet: Fleet, commitment: States, intraday: States) -> tuple[Starts, Floats]:
         """The next slice's true starts, and how much more they cost than it assumed."""
         shape = self._hours.shape
-        true = Starts(np.zeros(shape), np.zeros(shape, dtype=np.int64), self._hours)
+        true = Starts(np.zeros(shape), np.zeros((*shape, len(KINDS)), np.int64), self._hours)
         assumed = np.zeros(shape)
         early, late = np.flatnonzero(~fleet.intraday_start), np.flatnonzero(fleet.intraday_start)
         for units, on in ((early, commitment[early, None]), (late, intraday)):

@@ -4,13 +4,16 @@ import numpy as np
 import pandas as pd
 
 from intrada.case.model import Case
+from intrada.result.folder import RESERVES
 from intrada.result.outcome import Outcome, Quantities
 from intrada.result.plants import Account, expected
-from intrada.system import SURPLUS_COST, UNSERVED_COST, Floats, Ints, System
+from intrada.system import Floats, Ints, System
 
 
-def zone_account(system: System, outcome: Outcome, consumers: Floats) -> Account:
-    """Prices are summed over hours here; `zone_table` takes their means."""
+def zone_account(
+    system: System, outcome: Outcome, consumers: Floats, unit_costs: Floats, storage_costs: Floats
+) -> Account:
+    """Prices are summed over time here; `zone_table` takes their means."""
     zones, ahead, later = system.zones, outcome.day_ahead, outcome.intraday
     price, traded = outcome.price_day_ahead, zones.intraday
     count = len(traded)
@@ -47,19 +50,30 @@ def zone_account(system: System, outcome: Outcome, consumers: Floats) -> Account
             ahead.unserved - ahead.surplus, later.unserved - later.surplus
         ),
     }
-    return account | _trade(system, outcome)
+    account |= _trade(system, outcome) | _reserves(system, outcome)
+    penalties = system.penalties
+    cost = (
+        np.bincount(system.fleet.zone, unit_costs, count)
+        + np.bincount(system.storages.zone, storage_costs, count)
+        + account["curtailment_cost"]
+        + penalties.unserved * account["unserved"]
+        + penalties.surplus * account["surplus"]
+        + penalties.missing_reserve * sum(account[f"missing_{name}"] for name in RESERVES)
+    )
+    return {"expected_cost": cost} | account
 
 
-def zone_table(case: Case, account: Account, plants: pd.DataFrame, costs: Floats) -> pd.DataFrame:
-    """A row per zone. `costs` are the units' expected costs."""
+def zone_table(case: Case, account: Account, plants: pd.DataFrame) -> pd.DataFrame:
+    """A row per zone."""
     table = pd.DataFrame(account, pd.Index(case.zones, name="zone"))
-    table[["price_day_ahead", "price_intraday", "risk_premium"]] /= len(case.time)
+    means = [name for name in table if name.startswith("price_") or name == "risk_premium"]
+    table[means] /= len(case.time) * case.step_hours
+    for name in RESERVES:
+        table[f"price_{name}"] = table[f"price_{name}"].where(table[name] > 0)
     sums = plants.groupby("zone").sum(numeric_only=True).reindex(table.index, fill_value=0.0)
     table["plant_revenue"] = sums["revenue_day_ahead"] + sums["revenue_intraday"]
+    table["reserve_revenue"] = sums["revenue_reserve"]
     table["emissions"] = sums["emissions"]
-    cost = np.bincount(table.index.get_indexer(case.units["zone"]), costs, len(table))
-    penalties = UNSERVED_COST * table["unserved"] + SURPLUS_COST * table["surplus"]
-    table.insert(0, "expected_cost", cost + table["curtailment_cost"] + penalties)
     return table
 
 
@@ -86,25 +100,41 @@ class Generation:
         np.add.at(values, (source(self._kinds), zone), turbine)
         pump = expected(system, traded, ahead.pump, later.pump)
         np.add.at(values[self.sources.index("pumping")], zone, -pump)
-        curtailed = expected(system, zones.intraday, ahead.curtailed, later.curtailed)
-        values[self.sources.index("feed_in")] += zones.feed_in - curtailed
+        lost = expected(
+            system, zones.intraday, ahead.curtailed, later.curtailed - zones.feed_in_error
+        )
+        values[self.sources.index("feed_in")] += zones.feed_in - lost
         return values
 
 
 def _curtailment_cost(system: System, ahead: Quantities, later: Quantities) -> Floats:
-    zones = system.zones
-    cost = np.zeros(len(zones.intraday))
-    below = np.zeros_like(zones.feed_in)
+    zones, traded = system.zones, system.zones.intraday
+    there = np.maximum(zones.feed_in[traded, None] + zones.feed_in_error, 0.0)
+    cost, below = np.zeros(len(traded)), np.zeros_like(zones.feed_in)
     for share, price in zip(
-        zones.curtailment_share[..., 0].T, zones.curtailment_cost.T, strict=True
+        zones.curtailment_share.swapaxes(0, 1), zones.curtailment_cost.T, strict=True
     ):
-        step = share[:, None] * zones.feed_in
-        used = np.clip(ahead.curtailed - below, 0, step)
-        traded = zones.intraday
-        used_later = np.clip(later.curtailed - below[traded, None], 0, step[traded, None])
+        used = np.clip(ahead.curtailed - below * zones.feed_in, 0, share * zones.feed_in)
+        used_later = np.clip(
+            later.curtailed - below[traded, None] * there, 0, share[traded, None] * there
+        )
         cost += price * expected(system, traded, used, used_later).sum(axis=1)
-        below += step
+        below += share
     return cost
+
+
+def _reserves(system: System, outcome: Outcome) -> Account:
+    account = {}
+    for name in RESERVES:
+        price = missing = np.zeros_like(system.zones.load)
+        if (reserve := getattr(outcome, name)) is not None:
+            price = reserve.price
+            missing = expected(
+                system, system.zones.intraday, reserve.day_ahead.missing, reserve.intraday.missing
+            )
+        account |= {name: getattr(system.zones, name), f"price_{name}": price}
+        account[f"missing_{name}"] = missing
+    return {name: values.sum(axis=1) for name, values in account.items()}
 
 
 def _trade(system: System, outcome: Outcome) -> Account:
