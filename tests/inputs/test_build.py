@@ -75,6 +75,7 @@ def test_costs_of_a_hand_worked_unit(record):
         heat / 0.5 + 1.6, abs=0.01
     )
     assert costs["start_cost_cold"] == pytest.approx(2000 * (62 + 9.7 / 3.6 * heat), abs=0.1)
+    assert costs["start_emissions_cold"] == pytest.approx(2000 * 9.7 * 0.057)
     assert costs["emission_factor"] + costs["no_load_emissions"] / 2000 == pytest.approx(
         0.057 * 3.6 / 0.5, abs=1e-3
     )
@@ -96,6 +97,36 @@ def test_availability_and_must_run_enclose_the_observed_output(record, case):
     assert available(case, "FR", "nuclear").to_numpy() == pytest.approx(nuclear, rel=0.01)
 
 
+@pytest.mark.parametrize("minutes", [15, 30])
+def test_short_steps_keep_each_hours_energy_and_the_published_shape(record, minutes):
+    quarters = pd.date_range(record.time[0], periods=8, freq="15min")
+    shape = pd.DataFrame({("DE", "load"): [1.0, 1, 3, 3, 2, 2, 2, 2]}, quarters)
+    hourly = build(record, hours=200)
+    short = build(replace(record, quarter_hours=shape), hours=200, step_minutes=minutes)
+    assert short.step_hours == minutes / 60
+    for name in ("load", "feed_in", "inflow", "availability"):
+        means = getattr(short, name).resample("h").mean()
+        np.testing.assert_allclose(means, getattr(hourly, name), atol=0.11)
+    load = short.load["DE"].to_numpy().reshape(200, -1)
+    assert load[0, [0, -1]].tolist() == [3500, 10500]
+    assert (np.diff(load[3:11].ravel()) > 0).all()
+
+
+def test_wind_and_solar_keep_their_own_bids(record):
+    def offered(solar):
+        generation = record.generation.copy()
+        generation["DE", "solar"] = np.resize([0.0, solar], len(generation))
+        case = build(replace(record, generation=generation), hours=2, zones=["DE"])
+        steps = case.curtailment.set_index("DE:" + case.curtailment["name"])["share"]
+        shares = case.curtailment_share.reindex(columns=steps.index).fillna(steps)
+        assert shares.sum(axis=1).tolist() == pytest.approx([1, 1], abs=1e-4)
+        return shares.mul(case.feed_in["DE"], axis=0)
+
+    more = offered(1000.0) - offered(0.0)
+    assert more.iloc[0].abs().max() < 0.1
+    assert more.iloc[1][["DE:bid 65", "DE:bid 150"]].tolist() == pytest.approx([150, 850], abs=0.2)
+
+
 def test_a_closed_fleet_is_unavailable():
     raw = made_up_record(weeks=2)
     raw.generation["DE", "nuclear"] = 0.0
@@ -112,8 +143,11 @@ def test_published_outages_hold_and_leave_every_unit_possible(seed):
     for start in [166, 336, *rng.integers(0, 480, 2)]:
         outages.iloc[start : start + 2, rng.integers(3)] = rng.choice([500.0, 1200.0])
     # The case's own check refuses a unit that no schedule satisfies.
-    case = build(complete(replace(raw, units=units, unit_outages=outages)))
-    assert (1200 * case.availability[names].to_numpy() <= 1201 - outages.to_numpy()).all()
+    record = complete(replace(raw, units=units, unit_outages=outages))
+    case = build(record, step_minutes=15 if seed % 2 else 60)
+    assert (
+        1200 * case.availability[names].asfreq("h").to_numpy() <= 1201 - outages.to_numpy()
+    ).all()
 
 
 @pytest.mark.parametrize("cause", Causes.model_fields)
@@ -170,7 +204,7 @@ def test_one_zone_alone_has_no_lines_and_fast_units_follow_the_setting(record):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"zones": ["XY"]}, "no generation data for XY; choose among DE, FR"),
+        ({"zones": ["NL"]}, "no generation data for NL; choose among DE, FR"),
         ({"start": date(2018, 2, 11), "hours": 48}, "leaves 24 hours from 2018-02-11"),
     ],
 )
@@ -179,7 +213,15 @@ def test_what_the_data_lack_is_refused(record, settings, message):
         build(record, **settings)
 
 
-@pytest.mark.parametrize("settings", [{"year": 2021}, {"start": "2017-05-01"}])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"year": 2021},
+        {"start": "2017-05-01"},
+        {"start": "2018-12-31", "hours": 25},
+        {"zones": ["EE"]},
+    ],
+)
 def test_a_year_that_cannot_be_built_is_refused(settings):
     with pytest.raises(ValidationError):
         InputSettings(**settings)

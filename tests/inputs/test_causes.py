@@ -26,7 +26,7 @@ def test_leaving_out_transport_costs_lowers_the_price():
     raw = made_up_record(weeks=1)
     record = complete(replace(raw, prices=pd.DataFrame({"DE": -600.0}, raw.time)))
     causes = dict.fromkeys(Causes.model_fields, False) | {"fuel_transport": True}
-    inputs = InputSettings(hours=24, cause_weeks=1, causes=causes)
+    inputs = InputSettings(hours=12, step_minutes=30, cause_weeks=1, causes=causes)
     table = causes_table(record, inputs, MarketSettings(gap_tolerance=1)).set_index("cause")
     assert table.index.tolist() == ["all", "fuel_transport"]
     assert table.at["fuel_transport", "mean"] < table.at["all", "mean"]

@@ -35,6 +35,7 @@ def test_2018_has_the_whole_system(record):
     case = build_base(record, InputSettings(start=date(2018, 1, 8), hours=24)).case
     german = case.units[case.units["zone"] == "DE"]
     assert len(case.zones) >= 25
+    assert InputSettings(zones=case.zones).zones == record.zones
     assert len(case.units) >= 2000
     assert not german.index.str.contains("generic").any()
     assert german.query("fuel == 'nuclear'")["p_max"].agg(["count", "sum"]).tolist() == [7, 9516]

@@ -16,7 +16,7 @@ def drawn():
 
 @pytest.fixture(scope="module")
 def many():
-    return fresh_paths({"DE": german_zone(HOURS)}, HOURS, 1500, ScenarioSettings())[0]
+    return fresh_paths({"DE": german_zone(HOURS)}, HOURS, 1500, ScenarioSettings()).residual[0]
 
 
 def test_probabilities_are_unequal_and_sum_to_one(drawn):

@@ -35,6 +35,16 @@ def test_a_known_process_is_recovered_through_holes_and_nights(source):
     assert abs(fit.error[source][~fit.held_out].mean()) < 1
 
 
+def test_noise_inside_the_hour_is_recovered_from_quarter_hours():
+    rows = history(weeks=8).set_index("time").resample("15min").ffill().reset_index()
+    noise = np.random.default_rng(1).normal(size=len(rows))
+    rows["actual"] = rows["forecast"] * (1 + 0.1 * noise)
+    inside = np.reshape(fit_zone(rows).models["wind_onshore"].inside, (4, 4))
+    # Of white noise, an hour's mean has a variance of 1/4, and the rest one of 3/4.
+    assert np.trace(inside) / 4 == pytest.approx(3, rel=0.2)
+    assert not fit_zone(history(weeks=8)).models["wind_onshore"].inside
+
+
 def test_held_out_weeks_do_not_reach_the_fit_but_fail_the_validation():
     clean = fit_zone(history())
     wild = history()

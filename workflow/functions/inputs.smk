@@ -15,11 +15,11 @@ def download(name):
 
 
 def facts(*names):
-    return [RESOURCES / f"{name}.csv" for name in names]
+    return contents(*[RESOURCES / f"{name}.csv" for name in names])
 
 
 RECORD_FACTS = facts("statistics", "capacities", "borders", "hydro", "load_model")
-CASE_FACTS = facts("plant_classes", "fuel_prices", "fuel_delivery", "hydro")
+CASE_FACTS = facts("plant_classes", "fuel_prices", "fuel_delivery", "hydro", "feed_in_bids", "capacities")
 
 
 def record_file(study):

@@ -10,11 +10,13 @@ from intrada.case.model import Case
 from intrada.case.write import write_case
 from intrada.errors import InputError
 from intrada.inputs import borders, feed_in
+from intrada.inputs.bids import curtailment_tables, source_bids
 from intrada.inputs.costs import fuel_use, hub_prices
 from intrada.inputs.fleet import thermal_units
 from intrada.inputs.hydro import hydro_tables, listed_hydro
 from intrada.inputs.load import supply
 from intrada.inputs.quality import Quality
+from intrada.inputs.steps import in_steps
 from intrada.inputs.thermal import RESERVE_TECHNOLOGIES, thermal_tables
 from intrada.settings.inputs import InputSettings
 from intrada.sources.record import MARKET_TIME, THERMAL_TYPES, WEATHER_TYPES, Record
@@ -65,32 +67,41 @@ def build_base(record: Record, settings: InputSettings) -> Base:
     fleet = thermal_units(record, zones, quality)
     reserve = _reserve(record, fleet, zones, settings.reserve_share * causes.reserve)
     hydro = hydro_tables(record, time, reserve, causes.hydro_limits, quality)
-    forecasts = {zone: feed_in.day_ahead(record, zone, quality).loc[time] for zone in zones}
-    load = pd.DataFrame({zone: table["load"] for zone, table in forecasts.items()})
-    fed = hydro.minimum_flow + pd.DataFrame(
-        {
-            zone: table[list(WEATHER_TYPES)].sum(axis=1)
-            + feed_in.steady_feed_in(record, zone).loc[time]
-            for zone, table in forecasts.items()
-        }
+    per_hour = 60 // settings.step_minutes
+    forecasts = {
+        zone: in_steps(
+            feed_in.day_ahead(record, zone, quality).loc[time],
+            per_hour,
+            record.quarter_hours.get(zone),
+        ).round(1)
+        for zone in zones
+    }
+    load, *weather = (
+        pd.DataFrame({zone: table[source] for zone, table in forecasts.items()})
+        for source in feed_in.SOURCES
     )
+    load += in_steps(_fixed_exports(record, zones, quality).loc[time], per_hour)
+    steady = pd.DataFrame({zone: feed_in.steady_feed_in(record, zone) for zone in zones})
+    fed = sum(weather, in_steps(hydro.minimum_flow + steady.loc[time], per_hour)).round(1)
+    bids = source_bids(record.capacity, zones if causes.negative_bids else [])
     capacity = borders.within(record.borders, zones).loc[time]
     case = make_case(
         **thermal_tables(record, fleet, prices, reserve, settings, quality),
         storages=hydro.storages,
         inflow=hydro.inflow,
-        load=(load + _fixed_exports(record, zones, quality).loc[time]).round(1),
-        feed_in=fed.round(1),
-        curtailment=feed_in.curtailment_steps(zones if causes.negative_bids else []),
+        load=load.round(1),
+        feed_in=fed,
+        **curtailment_tables(bids, dict(zip(WEATHER_TYPES, weather, strict=True)), fed),
         **_lines(capacity.loc[:, capacity.any()]),
     )
     extras = {
         "forecasts.parquet": pd.concat(forecasts, names=["zone", "time"]).swaplevel().reset_index(),
         "forecast_history.parquet": feed_in.forecast_history(record, zones),
         "installed.csv": record.capacity.loc[zones, list(WEATHER_TYPES)].rename_axis("zone"),
+        "feed_in_bids.csv": bids,
         "unit_fuel.csv": fuel_use(fleet).round(4),
         "fuel_prices.csv": prices,
-        "data_quality.csv": _quality_table(quality, zones, settings),
+        "data_quality.csv": _quality_table(record, quality, zones, settings),
     }
     return Base(case, extras)
 
@@ -137,7 +148,9 @@ def _lines(capacity: pd.DataFrame) -> dict[str, pd.DataFrame]:
     }
 
 
-def _quality_table(quality: Quality, zones: list[str], settings: InputSettings) -> pd.DataFrame:
+def _quality_table(
+    record: Record, quality: Quality, zones: list[str], settings: InputSettings
+) -> pd.DataFrame:
     given = [name for name, price in settings.fuel_prices if price is not None]
     for zone in zones:
         if given:
@@ -145,8 +158,12 @@ def _quality_table(quality: Quality, zones: list[str], settings: InputSettings) 
         else:
             quality.add(zone, "fuel_prices", "observed", "monthly means of European quotes")
         quality.add(zone, "fuel_transport", "assumed", "resources/fuel_delivery.csv")
-        quality.add(zone, "negative_bids", "assumed", "the same steps in every zone")
+        quality.add(zone, "negative_bids", "assumed", "resources/feed_in_bids.csv")
         quality.add(zone, "reserve", "assumed", f"{settings.reserve_share:.0%} of peak load")
+        if settings.step_minutes < 60:
+            kept = ", ".join(record.quarter_hours.get(zone, pd.DataFrame()).columns)
+            note = f"published for {kept}, and else interpolated" if kept else "interpolated"
+            quality.add(zone, "short_steps", "derived", note)
         for name, types in FROM_OUTPUT.items():
             quality.inherit(zone, name, types)
     table = quality.frame().rename(columns={"label": "quality"})

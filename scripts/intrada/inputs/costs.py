@@ -90,6 +90,9 @@ def unit_costs(
     table = pd.DataFrame(columns).round(2)
     table["emission_factor"] = (use["heat_rate"] * use["fuel_emissions"]).round(4)
     table["no_load_emissions"] = (use["no_load_fuel"] * use["fuel_emissions"]).round(3)
+    for start in STARTS:
+        emitted = use[f"start_fuel_{start}"] * use["fuel_emissions"]
+        table[f"start_emissions_{start}"] = emitted.round(3)
     varies = np.ptp(marginal, axis=0) > 0
     return table, pd.DataFrame(marginal[:, varies][spell], prices.index, units.index[varies])
 

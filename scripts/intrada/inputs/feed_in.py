@@ -1,4 +1,4 @@
-"""Day-ahead load and feed-in, the bids of feed-in, and the errors that were observed."""
+"""Day-ahead load and feed-in, and the errors that were observed."""
 
 import pandas as pd
 
@@ -8,9 +8,6 @@ from intrada.sources.record import THERMAL_TYPES, WEATHER_TYPES, Record
 
 SOURCES = ["load", *WEATHER_TYPES]
 DISPATCHED = [*THERMAL_TYPES, "reservoir", "pumped"]
-# Share of a zone's feed-in, and the €/MWh it would rather pay than stop. A plant under a market
-# premium bids down to about minus that premium; one on a fixed tariff hardly reacts at all.
-BID_STEPS = [(0.02, 0.0), (0.03, 5.0), (0.04, 15.0), (0.06, 35.0), (0.25, 65.0), (0.6, 150.0)]
 
 
 def actuals(record: Record, zone: str) -> pd.DataFrame:
@@ -45,11 +42,6 @@ def steady_feed_in(record: Record, zone: str) -> pd.Series:
     """Run-of-river, biomass, waste and whatever else does not follow the market."""
     others = record.generation[zone].drop(columns=[*DISPATCHED, *WEATHER_TYPES], errors="ignore")
     return others.sum(axis=1)
-
-
-def curtailment_steps(zones: list[str]) -> pd.DataFrame:
-    rows = [(zone, share, cost) for zone in zones for share, cost in BID_STEPS]
-    return pd.DataFrame(rows, columns=["zone", "share", "cost"])
 
 
 def forecast_history(record: Record, zones: list[str]) -> pd.DataFrame:

@@ -50,12 +50,15 @@ def _in_order(fleet: pd.DataFrame) -> pd.Index:
     return fleet.assign(key=key).sort_values(["chp", "key"], ascending=[False, True]).index
 
 
-def within_ramps(must_run: np.ndarray, high: np.ndarray, units: pd.DataFrame) -> np.ndarray:
-    """Hourly must-run, lowered where ramps from and to outages cannot reach it."""
+def within_ramps(
+    must_run: np.ndarray, high: np.ndarray, units: pd.DataFrame, per_hour: int
+) -> np.ndarray:
+    """Hourly must-run by step, lowered where ramps from and to outages cannot reach it."""
     p_min, ramp, limit = (units[c].to_numpy() for c in ("p_min", "ramp_up", "startup_limit"))
-    reach = np.where(high >= p_min, high, 0.0)
-    for hours in (reach, reach[::-1]):
-        for before, now in pairwise(hours):
-            np.minimum(now, np.where(before > 0, before + ramp, limit), out=now)
+    reach = np.where(high >= p_min, high, 0.0).repeat(per_hour, axis=0)
+    for steps in (reach, reach[::-1]):
+        for before, now in pairwise(steps):
+            np.minimum(now, np.where(before > 0, before + ramp / per_hour, limit), out=now)
+    must_run = must_run.repeat(per_hour, axis=0)
     # Rounding down keeps clear of every bound.
     return np.floor(10 * np.minimum(must_run, reach) - 1e-6).clip(min=0) / 10

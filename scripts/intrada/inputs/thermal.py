@@ -7,6 +7,7 @@ from intrada.inputs import availability as available
 from intrada.inputs.costs import fuel_of, unit_costs
 from intrada.inputs.must_run import weekly_must_run, within_ramps
 from intrada.inputs.quality import Quality
+from intrada.inputs.steps import step_times
 from intrada.inputs.weeks import Weeks
 from intrada.settings.inputs import InputSettings
 from intrada.sources.record import Record
@@ -25,28 +26,30 @@ def thermal_tables(
     """For the hours of `prices`. `reserve` is the share of capacity that each zone holds back."""
     held = fleet["zone"].map(reserve) * fleet["technology"].isin(RESERVE_TECHNOLOGIES)
     costs, marginal_cost = unit_costs(fleet, prices, record.year, settings.causes.fuel_transport)
-    limits = _limits(fleet, held)
+    per_hour = 60 // settings.step_minutes
+    limits = _limits(fleet, held, per_hour)
     fleet = fleet.join(limits[["p_min"]])
     time = pd.DatetimeIndex(prices.index)
     availability, must_run = _bounds(record, fleet, held, time, settings, quality)
-    must_run = within_ramps(must_run, availability * fleet["capacity"].to_numpy(), limits)
+    forced = must_run.any(axis=0)
+    high = (availability * fleet["capacity"].to_numpy())[:, forced]
+    must_run = within_ramps(must_run[:, forced], high, limits[forced], per_hour)
     labels = fleet[["zone", "technology"]].assign(fuel=fuel_of(fleet["type"]))
     fast = fleet["technology"].isin(settings.fast_technologies).rename("intraday_start")
-    forced = must_run.any(axis=0)
     return {
         "units": pd.concat([labels, limits, costs, fast], axis=1),
         "availability": pd.DataFrame(availability, time, fleet.index),
-        "must_run": pd.DataFrame(must_run[:, forced], time, fleet.index[forced]),
+        "must_run": pd.DataFrame(must_run, step_times(time, per_hour), fleet.index[forced]),
         "marginal_cost": marginal_cost,
     }
 
 
-def _limits(fleet: pd.DataFrame, held: pd.Series) -> pd.DataFrame:
+def _limits(fleet: pd.DataFrame, held: pd.Series, per_hour: int) -> pd.DataFrame:
     p_max = fleet["capacity"]
     # A unit that holds reserve keeps as much room above its technical minimum as below its top.
     p_min = ((fleet["min_load"] + held) * p_max).round(1)
     ramp = (fleet["ramp"] * p_max).round(1)
-    first_hour = np.maximum(p_min, ramp)
+    first_step = (ramp / per_hour).round(1).clip(p_min, p_max)
     return pd.DataFrame(
         {
             "p_max": p_max,
@@ -55,8 +58,8 @@ def _limits(fleet: pd.DataFrame, held: pd.Series) -> pd.DataFrame:
             "min_down": fleet["min_time"],
             "ramp_up": ramp,
             "ramp_down": ramp,
-            "startup_limit": first_hour,
-            "shutdown_limit": first_hour,
+            "startup_limit": first_step,
+            "shutdown_limit": first_step,
             "warm_after": fleet["warm_after"],
             "cold_after": fleet["cold_after"],
         }

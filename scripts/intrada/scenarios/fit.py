@@ -8,7 +8,11 @@ from scipy.stats import norm
 from statsmodels.regression.linear_model import OLS
 from statsmodels.tsa.arima_process import ArmaProcess
 
+from intrada.inputs.steps import QUARTERS, hour_means, step_times
+from intrada.scenarios.inside import course
 from intrada.scenarios.model import SOURCES, SourceModel, reference_size
+from intrada.scenarios.simulate import Source
+from intrada.system import Flags, Floats
 
 LAGS = (1, 2, 3, 23, 24, 25)  # the last hours, and the same hours a day before
 LEAST_HOURS = 500
@@ -26,17 +30,22 @@ class Fit(NamedTuple):
     capacity: pd.DataFrame
     error: pd.DataFrame  # actual - forecast - bias; NaN where unknown
     held_out: pd.Series
+    scores: pd.DataFrame  # standard normal, in the fitted hours
+    quarter_hours: dict[str, pd.DataFrame]  # forecast and actual, of the sources that have them
 
 
 def fit_zone(history: pd.DataFrame) -> Fit:
     """`history` has time, source, forecast, actual and capacity. Thin sources get no model."""
-    time = pd.date_range(history["time"].min(), history["time"].max(), freq="h")
+    first, last = history["time"].min(), history["time"].max()
+    time = pd.date_range(first, last, freq="h")
     held_out = pd.Series(np.arange(len(time)) // 168 % 4 == 3, index=time)
     empty = pd.DataFrame(index=time)
-    fit = Fit({}, empty.copy(), empty.copy(), empty.copy(), held_out)
-    scores = {}
+    fit = Fit({}, empty.copy(), empty.copy(), empty.copy(), held_out, empty.copy(), {})
+    scores = fit.scores
     for source in SOURCES:
-        rows = history[history["source"] == source].set_index("time").reindex(time)
+        given = history[history["source"] == source].set_index("time")
+        given = given.reindex(columns=["forecast", "actual", "capacity"]).astype(float)
+        rows = given.resample("h", origin=first).mean().reindex(time)
         forecast = rows["forecast"].astype(float)
         size = reference_size(source, forecast, rows["capacity"])
         level, error = forecast / size, (rows["actual"] - forecast) / size
@@ -50,10 +59,28 @@ def fit_zone(history: pd.DataFrame) -> Fit:
             fit.models[source], scores[source] = fitted
             fit.forecast[source], fit.capacity[source] = forecast, size
             fit.error[source] = error * size
-    if {"wind_onshore", "wind_offshore"} <= scores.keys():
+            quarters = given.reindex(step_times(time, QUARTERS))
+            if inside := _inside(fit.models[source], quarters, size, used.to_numpy()):
+                fit.models[source].inside, fit.quarter_hours[source] = inside, quarters
+    if {"wind_onshore", "wind_offshore"} <= set(scores):
         correlation = scores["wind_offshore"].corr(scores["wind_onshore"])
         fit.models["wind_offshore"].onshore_correlation = _rounded([np.nan_to_num(correlation)])[0]
     return fit
+
+
+def _inside(model: SourceModel, quarters: pd.DataFrame, size: Floats, used: Flags) -> list[float]:
+    """The covariance of what an hour's errors add to their smooth course; empty without data."""
+    error = (quarters["actual"] - quarters["forecast"]).to_numpy()
+    forecast = quarters["forecast"].fillna(0.0).to_numpy()
+    spread = Source(model, forecast, np.repeat(size, QUARTERS)).spread
+    hourly = hour_means(error, QUARTERS)
+    rest = error - course(np.nan_to_num(hourly)[None], spread, QUARTERS)[0]
+    # At dawn the spread is nearly 0, and rounding would pass for noise.
+    clear = spread >= 0.5 * min(model.spreads) * size.min()
+    standard = np.divide(rest, spread, out=np.full_like(rest, np.nan), where=clear)
+    hours = standard.reshape(-1, QUARTERS)[used]
+    hours = hours[np.isfinite(hours).all(axis=1)]
+    return _rounded(np.cov(hours.T).ravel()) if len(hours) >= LEAST_HOURS else []
 
 
 def _bias(error: pd.Series, level: pd.Series, used: pd.Series) -> pd.Series:

@@ -31,6 +31,8 @@ class SourceModel(BaseModel):
     scores: list[float]
     quantiles: list[float]  # of the standardised error, at these scores
     onshore_correlation: float = 0.0  # of the score with that of onshore wind
+    # The covariance of an hour's four standardised errors around their smooth course, row by row.
+    inside: list[float] = []
 
     def spread(self, level: Floats) -> Floats:
         """No forecast, no error: this keeps solar errors out of the night."""

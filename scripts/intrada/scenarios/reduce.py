@@ -49,14 +49,15 @@ def representatives(points: Floats, sizes: Ints, rng: np.random.Generator) -> In
 def match_moments(scenarios: Floats, probability: Floats, paths: Floats) -> Floats:
     """Give every hour a mean of 0 and the paths' standard deviation, within the paths' range.
 
-    Twenty draws miss both by a fifth of the spread, and prices would take that for news.
+    Twenty draws miss both by a fifth of the spread, and prices would take that for news. The first
+    axis holds the errors of load and of feed-in. One factor stretches both, to match their balance.
     """
     weight = probability[:, None]
-    target = paths.std(axis=1, keepdims=True)
-    low, high = paths.min(axis=1, keepdims=True), paths.max(axis=1, keepdims=True)
+    target = (paths[0] - paths[1]).std(axis=-2, keepdims=True)
+    low, high = paths.min(axis=-2, keepdims=True), paths.max(axis=-2, keepdims=True)
     for _ in range(MATCHING_ROUNDS):
-        centred = scenarios - (weight * scenarios).sum(axis=1, keepdims=True)
-        spread = np.sqrt((weight * centred**2).sum(axis=1, keepdims=True))
+        centred = scenarios - (weight * scenarios).sum(axis=-2, keepdims=True)
+        spread = np.sqrt((weight * (centred[0] - centred[1]) ** 2).sum(axis=-2, keepdims=True))
         stretch = np.divide(target, spread, out=np.zeros_like(target), where=spread > 1e-9)
         scenarios = np.clip(centred * stretch, low, high)
     return scenarios

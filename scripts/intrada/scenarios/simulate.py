@@ -1,7 +1,7 @@
-"""Error paths from fitted models. Arrays are (path, hour), in MW of extra residual load."""
+"""Hourly error paths from fitted models. Arrays are (path, hour), in MW."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,40 +21,67 @@ class Source(NamedTuple):
     capacity: Floats
     growth: float = 1.0  # a what-if's factor on forecast and capacity alike
     error_scale: float = 1.0  # a what-if's factor on the errors alone
+    # Its shocks as a weighted sum of the zones' independent ones; unset: its own zone's.
+    loadings: Mapping[str, float] | None = None
+
+    @property
+    def spread(self) -> Floats:
+        """The errors' standard deviation in MW, without the what-if's factors."""
+        forecast, capacity = np.maximum(self.forecast, 0.0), self.capacity
+        level = np.divide(forecast, capacity, out=np.zeros_like(forecast), where=capacity > 0)
+        return capacity * self.model.spread(level)
 
 
 Zone = dict[str, Source]
 
 
 class Paths(NamedTuple):
-    error: Floats  # (zone, path, hour)
-    unscaled: Floats  # the same weather without the what-if's factors and without bounds
+    error: Floats  # (zone, path, hour): extra residual load
+    feed_in: Floats  # wind and solar less their forecast, which `error` already counts
+    unscaled: Floats  # `error` of the same weather without the what-if's factors and bounds
 
 
 def simulate(
     zones: dict[str, Zone], hours: slice, count: int, seed: Seed, zone_correlation: float = 0.0
 ) -> Paths:
-    """Equally likely paths. A zone's paths do not depend on which other zones there are."""
+    """Equally likely paths. Without loadings, a zone's do not depend on the other zones."""
     length = hours.stop - hours.start
-    size = (len(SOURCES), BURN_IN + length, count)
-    common = _normal(seed, "", size) * zone_correlation**0.5 if zone_correlation else 0.0
-    error, unscaled = np.zeros((2, len(zones), count, length))
-    for row, (name, zone) in enumerate(zones.items()):
-        noise = _normal(seed, name, size)
+    size = (BURN_IN + length, count)
+    streams = {name: stream(seed, name) for name in ("", *zones)}
+    paths = Paths(*np.zeros((3, len(zones), count, length)))
+    for kind in SOURCES:
+        shocks = np.stack([streams[name].standard_normal(size) for name in zones])
         if zone_correlation:
-            noise = common + (1 - zone_correlation) ** 0.5 * noise
-        shocks = dict(zip(SOURCES, noise, strict=True))
-        for kind, source in zone.items():
-            link = source.model.onshore_correlation
-            mixed = link * shocks["wind_onshore"] + (1 - link**2) ** 0.5 * shocks[kind]
-            bounded, free = _residual_error(kind, source, hours, _scores(source.model, mixed))
-            error[row] += bounded
-            unscaled[row] += free
-    return Paths(error, unscaled)
+            shocks *= (1 - zone_correlation) ** 0.5
+            shocks += zone_correlation**0.5 * streams[""].standard_normal(size)
+        shocks = _mixed(shocks, zones, kind)
+        if kind == "wind_onshore":
+            onshore = shocks
+        for row, zone in enumerate(zones.values()):
+            if kind not in zone:
+                continue
+            source, own = zone[kind], shocks[row]
+            if link := source.model.onshore_correlation:
+                own = link * onshore[row] + (1 - link**2) ** 0.5 * own
+            bounded, free = _error(kind, source, hours, _scores(source.model, own))
+            sign = 1 if kind == "load" else -1
+            paths.error[row] += sign * bounded
+            paths.unscaled[row] += sign * free
+            if kind != "load":
+                paths.feed_in[row] += bounded
+    return paths
 
 
-def _normal(seed: Seed, zone: str, size: tuple[int, ...]) -> Floats:
-    return np.random.default_rng([*seed, zlib.crc32(zone.encode())]).standard_normal(size)
+def stream(seed: Seed, zone: str) -> np.random.Generator:
+    return np.random.default_rng([*seed, zlib.crc32(zone.encode())])
+
+
+def _mixed(shocks: Floats, zones: dict[str, Zone], kind: str) -> Floats:
+    given = {name: zone[kind].loadings for name, zone in zones.items() if kind in zone}
+    if not any(given.values()):
+        return shocks
+    rows = [given.get(name) or {name: 1.0} for name in zones]
+    return np.tensordot([[row.get(name, 0.0) for name in zones] for row in rows], shocks, 1)
 
 
 def _scores(model: SourceModel, shocks: Floats) -> Floats:
@@ -65,12 +92,9 @@ def _scores(model: SourceModel, shocks: Floats) -> Floats:
     return score[BURN_IN:].T
 
 
-def _residual_error(
-    kind: str, source: Source, hours: slice, score: Floats
-) -> tuple[Floats, Floats]:
+def _error(kind: str, source: Source, hours: slice, score: Floats) -> tuple[Floats, Floats]:
+    """Actual less forecast: with the what-if's factors and within its bounds, and without."""
     forecast, capacity = np.maximum(source.forecast[hours], 0.0), source.capacity[hours]
-    level = np.divide(forecast, capacity, out=np.zeros_like(forecast), where=capacity > 0)
-    free = capacity * source.model.spread(level) * source.model.shape(score)
+    free = source.spread[hours] * source.model.shape(score)
     headroom = np.inf if kind == "load" else np.maximum(capacity - forecast, 0.0)
-    bounded = source.growth * np.clip(source.error_scale * free, -forecast, headroom)
-    return (bounded, free) if kind == "load" else (-bounded, -free)
+    return source.growth * np.clip(source.error_scale * free, -forecast, headroom), free

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from intrada.inputs.steps import QUARTERS
 from intrada.scenarios.draw import draw_scenarios, fresh_paths
 from intrada.scenarios.fit import Fit
 from intrada.scenarios.simulate import Source, Zone
@@ -24,6 +25,7 @@ Row = tuple[str, float, float]  # statistic, its argument, value
 def validate(fit: Fit, settings: ScenarioSettings) -> pd.DataFrame:
     """Statistics by source and for their sum, which alone is reduced."""
     tables = [_compare(fit, [source], source, settings) for source in fit.models]
+    tables += [_inside_the_hour(fit, source, settings) for source in fit.quarter_hours]
     if tables:
         tables.append(_compare(fit, list(fit.models), "total", settings))
     tables = [table for table in tables if len(table)]
@@ -47,7 +49,7 @@ def _compare(fit: Fit, sources: list[str], name: str, settings: ScenarioSettings
         )
         for source in sources
     }
-    paths = fresh_paths({name: zone}, len(observed), PATHS, settings)[0]
+    paths = fresh_paths({name: zone}, len(observed), PATHS, settings).residual[0]
     samples = {
         "observed": (observed[None], np.ones(1)),
         "paths": (paths, np.full(PATHS, 1 / PATHS)),
@@ -65,6 +67,23 @@ def _compare(fit: Fit, sources: list[str], name: str, settings: ScenarioSettings
         columns[label] = pd.Series({(statistic, at): value for statistic, at, value in rows})
     table = pd.DataFrame(columns).rename_axis(["statistic", "at"]).reset_index()
     return table.assign(source=name).reindex(columns=COLUMNS).round(4)
+
+
+def _inside_the_hour(fit: Fit, source: str, settings: ScenarioSettings) -> pd.DataFrame:
+    """The root mean square of a quarter-hour's error less the mean of its hour."""
+    held_out = fit.held_out.to_numpy().repeat(QUARTERS)
+    rows = fit.quarter_hours[source][held_out]
+    capacity = fit.capacity[source].to_numpy().repeat(QUARTERS)[held_out]
+    zone = {source: Source(fit.models[source], rows["forecast"].fillna(0).to_numpy(), capacity)}
+    if rows.empty:
+        return pd.DataFrame(columns=COLUMNS)
+    samples = {
+        "observed": (rows["actual"] - rows["forecast"]).to_numpy(),
+        "paths": fresh_paths({source: zone}, len(rows), 20, settings, per_hour=QUARTERS).residual,
+    }
+    row = {k: np.nanmean(v.reshape(-1, QUARTERS).var(axis=1)) ** 0.5 for k, v in samples.items()}
+    table = pd.DataFrame([row]).assign(source=source, statistic="spread_inside_hour", at=0.0)
+    return table.reindex(columns=COLUMNS).round(4)
 
 
 def statistics(values: Floats, weight: Floats, counted: Flags) -> Iterator[Row]:

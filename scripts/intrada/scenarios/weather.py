@@ -8,6 +8,7 @@ import pandas as pd
 
 from intrada.case.model import Case
 from intrada.errors import InputError
+from intrada.inputs.steps import HOUR, steps_per_hour
 from intrada.scenarios.model import (
     RENEWABLES,
     SOURCES,
@@ -24,7 +25,7 @@ HISTORY_COLUMNS = ["time", "zone", "source", "forecast", "actual", "capacity"]
 
 
 class Weather(NamedTuple):
-    forecasts: dict[str, pd.DataFrame]  # by source: MW by hour and zone
+    forecasts: dict[str, pd.DataFrame]  # by source: MW by step and zone
     installed: pd.DataFrame  # MW by zone and renewable source; NaN where unknown
     history: pd.DataFrame  # HISTORY_COLUMNS
 
@@ -38,9 +39,11 @@ def read_weather(folder: Path, case: Case, conventions: Conventions = UNSTATED) 
         path, text=["zone"], numbers=SOURCES, required=["time", "zone"], conventions=conventions
     )
     _check_forecasts(path, table, case)
-    table = table.set_index(["time", "zone"]).reindex(columns=SOURCES)
+    zones = {zone: _by_step(rows, case.time) for zone, rows in table.groupby("zone")}
     forecasts = {
-        source: table[source].unstack("zone").reindex(index=case.time, columns=case.zones)
+        source: pd.DataFrame(
+            {zone: rows[source] for zone, rows in zones.items()}, case.time, case.zones, float
+        )
         for source in SOURCES
     }
     forecasts["load"] = forecasts["load"].fillna(case.load)
@@ -55,6 +58,20 @@ def read_weather(folder: Path, case: Case, conventions: Conventions = UNSTATED) 
     )
 
 
+def _by_step(rows: pd.DataFrame, time: pd.DatetimeIndex) -> pd.DataFrame:
+    """Longer steps than the case's hold their value, and shorter ones are averaged."""
+    table = rows.set_index("time").sort_index().reindex(columns=SOURCES).astype(float)
+    if len(time) > 1 and _spacing(pd.DatetimeIndex(table.index)) < time[1] - time[0]:
+        table = table.resample(time[1] - time[0], origin=time[0]).mean()
+    return table.reindex(time, method="ffill")
+
+
+def _spacing(time: pd.DatetimeIndex) -> pd.Timedelta:
+    """The usual step of a table, and at most an hour."""
+    gaps = time.sort_values().to_series().diff().dropna()
+    return min(gaps.mode().iloc[0], HOUR) if len(gaps) else HOUR
+
+
 def _check_forecasts(path: Path, table: pd.DataFrame, case: Case) -> None:
     problems = [
         f"{path}, column {name}: is no source. {suggestion(name, SOURCES)}"
@@ -66,11 +83,16 @@ def _check_forecasts(path: Path, table: pd.DataFrame, case: Case) -> None:
             problems.append(f"{path}: {zone!r} is no zone. {suggestion(str(zone), case.zones)}")
         elif time.has_duplicates:
             hour = time[time.duplicated()][0].isoformat()
-            problems.append(f"{path}: {zone} has {hour} twice. Keep one row per zone and hour.")
-        elif len(missing := case.time.difference(time)):
-            problems.append(f"{path}: {zone} lacks {missing[0].isoformat()}. Give every hour.")
+            problems.append(f"{path}: {zone} has {hour} twice. Keep one row per zone and step.")
+        elif len(missing := _needed(case.time, _spacing(time)).difference(time)):
+            problems.append(f"{path}: {zone} lacks {missing[0].isoformat()}. Give every step.")
     if problems:
         raise InputError(*problems)
+
+
+def _needed(time: pd.DatetimeIndex, spacing: pd.Timedelta) -> pd.DatetimeIndex:
+    """The times at which a table of this spacing must have rows."""
+    return time.floor(spacing).unique() if spacing > HOUR / steps_per_hour(time) else time
 
 
 def read_history(folder: Path, conventions: Conventions = UNSTATED) -> pd.DataFrame:
@@ -92,22 +114,27 @@ def read_history(folder: Path, conventions: Conventions = UNSTATED) -> pd.DataFr
     return history
 
 
-def own_models(history: pd.DataFrame, zone: str) -> dict[str, SourceModel]:
-    """Those of the zone's sources whose history is long enough to fit."""
+def own_fit(history: pd.DataFrame, zone: str) -> tuple[dict[str, SourceModel], pd.DataFrame]:
+    """The models and hourly scores of the zone's sources whose history is long enough to fit."""
     rows = history[history["zone"] == zone]
     if rows.empty:
-        return {}
+        return {}, pd.DataFrame()
     from intrada.scenarios.fit import fit_zone  # statsmodels is slow to import
 
-    return fit_zone(rows).models
+    fit = fit_zone(rows)
+    return fit.models, fit.scores
 
 
 def zone_sources(
     weather: Weather, zone: str, own: dict[str, SourceModel], growth: pd.Series, error_scale: float
 ) -> Zone:
-    """A source without a model of its own takes the stored one."""
+    """A source without a model of its own takes the stored one, as does its noise inside the hour
+    if its history is hourly.
+    """
     sources = {}
-    for name, model in (read_stored_model() | own).items():
+    for name, stored in read_stored_model().items():
+        model = own.get(name, stored)
+        model = model.model_copy(update={"inside": model.inside or stored.inside})
         forecast = weather.forecasts[name][zone]
         if forecast.max() > 0:
             size = reference_size(name, forecast, weather.installed.loc[zone].get(name, np.nan))

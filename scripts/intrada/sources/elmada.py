@@ -13,7 +13,9 @@ from intrada.sources.record import (
     PRODUCTION_TYPES,
     QUALITY_COLUMNS,
     UNIT_COLUMNS,
+    WEATHER_TYPES,
     Record,
+    in_quarter_hours,
     year_hours,
 )
 
@@ -58,12 +60,16 @@ LIGNITE_ONLY = ("BA", "ME")
 
 def read_year(wheel: Path, year: int) -> Record:
     with ZipFile(wheel) as archive:
-        generation = _generation(archive, year)
+        published = {
+            zone: _our_types(table.tz_convert("UTC"), zone)
+            for zone, table in _by_zone(archive, year, "gen").items()
+        }
         units = _units(archive, year)
         dated = sorted(set(units["zone"]) - {"DE"})
         note = "a dated list (Global Energy Observatory), scaled to installed capacity"
         return Record(
-            generation=generation,
+            generation=_generation(published, year),
+            quarter_hours=_quarter_hours(published, year),
             capacity=_capacity(archive, year),
             units=units,
             prices=_prices(archive) if year == PRICE_YEAR else pd.DataFrame(),
@@ -98,13 +104,15 @@ def _our_types(table: pd.DataFrame, zone: str) -> pd.DataFrame:
     return pd.DataFrame(sums, dtype=float)
 
 
-def _generation(archive: ZipFile, year: int) -> pd.DataFrame:
+def _generation(published: dict[str, pd.DataFrame], year: int) -> pd.DataFrame:
     hours = year_hours(year)
-    zones = {
-        zone: _our_types(table.tz_convert("UTC").resample("h").mean().reindex(hours), zone)
-        for zone, table in _by_zone(archive, year, "gen").items()
-    }
+    zones = {zone: table.resample("h").mean().reindex(hours) for zone, table in published.items()}
     return pd.concat(zones, axis=1, names=["zone", "type"])
+
+
+def _quarter_hours(published: dict[str, pd.DataFrame], year: int) -> pd.DataFrame:
+    zones = {zone: table.filter(WEATHER_TYPES) for zone, table in published.items()}
+    return in_quarter_hours(zones, year_hours(year))
 
 
 def _capacity(archive: ZipFile, year: int) -> pd.DataFrame:

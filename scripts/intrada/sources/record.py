@@ -39,10 +39,26 @@ UNIT_COLUMNS = ["name", "zone", "type", "capacity", "technology", "built", "effi
 QUALITY_COLUMNS = ["zone", "input", "label", "note"]
 
 
+def country_of(zone: str) -> str:
+    """NO for the bidding zone NO_1."""
+    return zone.partition("_")[0]
+
+
 def year_hours(year: int) -> pd.DatetimeIndex:
     """The hours of a Central European calendar year, in UTC."""
     hours = pd.date_range(str(year), str(year + 1), freq="h", tz=MARKET_TIME, inclusive="left")
     return hours.tz_convert("UTC").rename("time").as_unit("ns")
+
+
+def in_quarter_hours(zones: dict[str, pd.DataFrame], hours: pd.DatetimeIndex) -> pd.DataFrame:
+    """`Record.quarter_hours` from tables in their own steps. A half-hour fills two quarters."""
+    quarters = pd.date_range(hours[0], periods=4 * len(hours), freq="15min", name="time")
+    series = {}
+    for zone, table in zones.items():
+        for kind, values in table.reindex(quarters).items():
+            if values.iloc[2::4].notna().any():
+                series[zone, kind] = values.ffill(limit=1)
+    return pd.DataFrame(series, quarters if series else None)
 
 
 @dataclass(frozen=True)
@@ -59,6 +75,9 @@ class Record:
     load: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Day-ahead forecasts, with columns (zone, "load" or a weather type).
     forecasts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # The one table in quarter-hours, with the same columns: forecasts, else actuals, where the
+    # source has them. It gives each hour its shape, and the hourly tables give its energy.
+    quarter_hours: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Installed MW, a row per zone and a column per type.
     capacity: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Thermal units in service: UNIT_COLUMNS, of which the first four are required. `technology`
@@ -107,5 +126,7 @@ def write_record(record: Record, folder: Path) -> None:
 
 
 def read_record(folder: Path) -> Record:
-    names = [table.name for table in fields(Record)]
-    return Record(**{name: pd.read_parquet(folder / f"{name}.parquet") for name in names})
+    """A table that a record was stored without is empty."""
+    paths = {table.name: folder / f"{table.name}.parquet" for table in fields(Record)}
+    stored = {name: path for name, path in paths.items() if name == "generation" or path.exists()}
+    return Record(**{name: pd.read_parquet(path) for name, path in stored.items()})

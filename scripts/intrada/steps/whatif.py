@@ -67,7 +67,7 @@ def replay(
     """Replay a result's day-ahead plan against fresh error paths."""
     from intrada.case.read import read_case
     from intrada.result.read import Result
-    from intrada.scenarios.draw import fresh_paths, origin_of
+    from intrada.scenarios.case import fresh_errors
     from intrada.whatif.apply import draws_errors, error_sources, read_base
     from intrada.whatif.replay import replay
 
@@ -80,8 +80,8 @@ def replay(
             "whatif.replay_paths: needs an intraday zone whose errors the workflow draws. "
             f"Name one, and give {base} a table forecasts and none of forecast_errors."
         )
-    sources, time = error_sources(original, changes, drawing)[0], changed.time
-    fresh = fresh_paths(sources, len(time), paths, drawing, origin_of(time))
+    sources = error_sources(original, changes, drawing)[0]
+    fresh = fresh_errors(changed, sources, paths, drawing).residual
     write_csv(replay(changed, Result(plan), fresh, MarketSettings.model_validate_json(market)), out)
 
 

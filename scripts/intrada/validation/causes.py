@@ -9,6 +9,7 @@ import pandas as pd
 from intrada.case.arrays import to_system
 from intrada.inputs.build import build_base, chosen_zones, period
 from intrada.inputs.feed_in import actuals
+from intrada.inputs.steps import hour_means
 from intrada.market.clearing import clear
 from intrada.settings.inputs import Causes, InputSettings
 from intrada.settings.market import MarketSettings
@@ -69,4 +70,5 @@ def _prices(
     week = inputs.model_copy(update={"causes": causes, "start": start, "hours": hours})
     case = build_base(record, week).case
     outcome = clear(to_system(case, market.alpha, market.beta), market)
-    return pd.DataFrame(outcome.price_day_ahead.T, period(record, week), case.zones)
+    hourly = hour_means(outcome.price_day_ahead, 60 // inputs.step_minutes)
+    return pd.DataFrame(hourly.T, period(record, week), case.zones)

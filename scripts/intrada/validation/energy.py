@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from intrada.case.model import Case
+from intrada.inputs.steps import steps_per_hour
 from intrada.result.read import Result
 
 MWH_PER_TWH = 1e6
@@ -13,7 +14,7 @@ _FULL = 1e-3  # MW below capacity at which a line counts as congested
 
 
 def expected(result: Result, quantity: str) -> pd.DataFrame:
-    """Physical values by hour: the mean over scenarios where there are any, else day-ahead."""
+    """Physical values by step: the mean over scenarios where there are any, else day-ahead."""
     table = result.table(f"{quantity}_day_ahead")
     traded = result.table(f"{quantity}_intraday")
     if len(traded.columns):
@@ -36,13 +37,14 @@ def dispatch(case: Case, result: Result, zone: str, timezone: str) -> pd.DataFra
     table = sources.loc[:, sources.abs().max() > 1e-6].add_suffix("_mw")
     consumers = case.units["flexible_load"] & (case.units["zone"] == zone)
     table["load"] = case.load[zone] - case.units.loc[consumers, "p_max"].sum()
-    hours = 1 if len(table) <= _HOURLY_UP_TO else 24
+    hours = 1 if len(table) * case.step_hours <= _HOURLY_UP_TO else 24
     table = table.resample(f"{hours}h", origin="start").mean().tz_convert(timezone)
     return table.round(3).reset_index().assign(zone=zone, hours=hours, timezone=timezone)
 
 
 def energy_mix(result: Result) -> pd.DataFrame:
     totals = result.generation.groupby("zone", sort=False).sum().rename_axis(columns="source")
+    totals /= steps_per_hour(pd.DatetimeIndex(result.prices_day_ahead.index))
     rows = totals.stack().rename("energy_mwh").reset_index()
     return rows[rows["energy_mwh"].abs() > 1e-6]
 
@@ -55,7 +57,10 @@ def flows(case: Case, result: Result) -> pd.DataFrame:
     full = (ahead >= capacity - _FULL) & (capacity > _FULL)
     return (
         lines[["from_zone", "to_zone"]]
-        .assign(energy_mwh=expected(result, "flow").sum(), congested_share=full.mean())
+        .assign(
+            energy_mwh=expected(result, "flow").sum() * case.step_hours,
+            congested_share=full.mean(),
+        )
         .reset_index(drop=True)
     )
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from intrada.inputs.steps import hour_means, steps_per_hour
 from intrada.sources.facts import read_facts
 from intrada.system import Floats
 from intrada.validation.statistics import accuracy, box, moments, negative_hours
@@ -29,8 +30,19 @@ _SHARES = np.concatenate([_TAIL, np.arange(1, 50) / 50, 1 - _TAIL[::-1]])
 
 class RunPrices(NamedTuple):
     day_ahead: pd.DataFrame  # by time; a column per zone
-    intraday: Mapping[str, Floats]  # (hour, scenario) by zone
+    intraday: Mapping[str, Floats]  # (step, scenario) by zone
     probability: Floats
+
+    def hourly(self) -> "RunPrices":
+        """The means of each hour, since observed prices and their statistics are hourly."""
+        per_hour = steps_per_hour(pd.DatetimeIndex(self.day_ahead.index))
+        day_ahead = pd.DataFrame(
+            hour_means(self.day_ahead.to_numpy().T, per_hour).T,
+            self.day_ahead.index[::per_hour],
+            self.day_ahead.columns,
+        )
+        intraday = {zone: hour_means(p.T, per_hour).T for zone, p in self.intraday.items()}
+        return RunPrices(day_ahead, intraday, self.probability)
 
 
 Runs = Mapping[str, RunPrices]
@@ -145,12 +157,13 @@ def january_week(time: pd.DatetimeIndex) -> slice:
     """Calendar week 2, Monday to Sunday in the time's zone, or else the first week at hand."""
     calendar = time.isocalendar()
     starts = np.flatnonzero((calendar["week"] == 2) & (calendar["day"] == 1) & (time.hour == 0))
-    first = next((int(start) for start in starts if start + WEEK <= len(time)), 0)
-    return slice(first, first + WEEK)
+    steps = WEEK * steps_per_hour(time)
+    first = next((int(start) for start in starts if start + steps <= len(time)), 0)
+    return slice(first, first + steps)
 
 
 def price_week(run: RunPrices, zone: str, timezone: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The paper's figure 5: a row per hour with its intraday box, and the outliers."""
+    """The paper's figure 5: a row per step with its intraday box, and the outliers."""
     time = pd.DatetimeIndex(run.day_ahead.index).tz_convert(timezone)
     week = january_week(time)
     day_ahead = run.day_ahead[zone].to_numpy()[week]

@@ -28,15 +28,16 @@ def study_tables(
 ) -> dict[str, pd.DataFrame]:
     """`runs` are the stochastic and deterministic ones; `variants` add rows to table III only."""
     zone, main = focus_zone(case), runs["stochastic"]
-    simulated = {name: run_prices(result) for name, result in runs.items()}
+    simulated = {name: run_prices(result).hourly() for name, result in runs.items()}
     further = {
-        f"stochastic {name}": run_prices(result) for name, result in (variants or {}).items()
+        f"stochastic {name}": run_prices(result).hourly()
+        for name, result in (variants or {}).items()
     }
     first = {"stochastic": simulated["stochastic"]}
     seen = prices.observed_zones(
         _observed(observed, "prices", "time").set_index("time"), first["stochastic"]
     )
-    week, outliers = prices.price_week(simulated["stochastic"], zone, timezone)
+    week, outliers = prices.price_week(run_prices(main), zone, timezone)
     generation = _observed(observed, "generation", "zone", "fuel", "twh")
     exports = _observed(observed, "net_exports", "zone", "twh")
     return {

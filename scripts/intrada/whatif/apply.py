@@ -10,10 +10,10 @@ from intrada.case.build import case_frames, make_case
 from intrada.case.model import Case
 from intrada.case.read import read_case, read_conventions
 from intrada.errors import InputError
-from intrada.scenarios.draw import draw_scenarios, origin_of
+from intrada.scenarios.case import case_sources, with_errors
 from intrada.scenarios.model import RENEWABLES
 from intrada.scenarios.simulate import Zone
-from intrada.scenarios.weather import Weather, own_models, read_weather, zone_sources
+from intrada.scenarios.weather import Weather, read_weather
 from intrada.settings.scenarios import ScenarioSettings
 from intrada.settings.whatif import WhatIfSettings
 from intrada.whatif import demand, fleet, fuel
@@ -50,7 +50,7 @@ def prepare(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings) -> 
     if draws_errors(base):
         sources, notes = error_sources(base, whatif, scenarios)
         count = whatif.scenario_count or scenarios.count
-        case = _with_errors(case, sources, scenarios.model_copy(update={"count": count}))
+        case = with_errors(case, sources, scenarios.model_copy(update={"count": count}))
     else:
         zones = intraday_zones(base, whatif, scenarios)
         errors = case.forecast_errors[zones] * by_name(whatif.scale.forecast_errors, zones)
@@ -90,17 +90,7 @@ def error_sources(
     zones = intraday_zones(base, whatif, scenarios)
     growth = demand.growth(whatif.scale, zones)
     scale = by_name(whatif.scale.forecast_errors, zones)
-    sources, notes = {}, {}
-    for zone in zones:
-        own = own_models(base.weather.history, zone)
-        sources[zone] = zone_sources(base.weather, zone, own, growth.loc[zone], scale[zone])
-        origins = {
-            "fitted to the study's forecast history": [s for s in sources[zone] if s in own],
-            "Germany's 2019 model, scaled": [s for s in sources[zone] if s not in own],
-        }
-        note = "; ".join(f"{', '.join(names)}: {text}" for text, names in origins.items() if names)
-        notes[zone] = ("derived" if own or zone == "DE" else "assumed", note)
-    return sources, notes
+    return case_sources(base.weather, base.case, growth, scale, scenarios)
 
 
 def _changed(base: Base, whatif: WhatIfSettings) -> Case:
@@ -116,21 +106,6 @@ def _changed(base: Base, whatif: WhatIfSettings) -> Case:
         case = demand.scale_feed_in(case, factors, base.weather.forecasts)
     case = demand.change_borders(case, whatif)
     return fleet.set_risk(fleet.add(case, whatif, prices, emissions), whatif)
-
-
-def _with_errors(case: Case, sources: dict[str, Zone], settings: ScenarioSettings) -> Case:
-    if not sources:
-        return case.deterministic()
-    drawn = draw_scenarios(sources, len(case.time), settings, origin_of(case.time))
-    width = len(str(settings.count))
-    names = pd.Index([f"s{n + 1:0{width}}" for n in range(settings.count)], name="scenario")
-    rows = pd.MultiIndex.from_product([case.time, names], names=["time", "scenario"])
-    errors = drawn.error.T.reshape(len(rows), len(sources)).round(3)
-    return replace(
-        case,
-        scenarios=pd.Series(drawn.probability, names, name="probability"),
-        forecast_errors=pd.DataFrame(errors, rows, list(sources)),
-    )
 
 
 def _problems(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings) -> list[str]:

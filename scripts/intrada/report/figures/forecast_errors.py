@@ -14,11 +14,13 @@ SAMPLES: dict[str, dict[str, Any]] = {
     "paths": {"label": "Simulated paths", "color": style.ORANGE, "marker": "s", "linestyle": "--"},
     "scenarios": {"label": "Reduced scenarios", "color": style.BLUE, "marker": "^"},
 }
+MOST_ZONES = 5  # with a row for each source
 ROWS = {
     ("mean", 0): "Mean (MW)",
     ("spread", 0): "RMS (MW)",
     ("quantile", 0.01): "1% (MW)",
     ("quantile", 0.99): "99% (MW)",
+    ("spread_inside_hour", 0): "Inside the hour (MW)",
     ("kurtosis", 0): "Kurtosis",
     ("autocorrelation", 1): "r at 1 h",
     ("autocorrelation", 6): "r at 6 h",
@@ -82,10 +84,13 @@ def _spread_by_level(panel: Axes, rows: pd.DataFrame) -> None:
 def forecast_error_statistics(error_validation: pd.DataFrame) -> pd.DataFrame:
     """Errors as extra residual load, less the bias of the fitted weeks; r is autocorrelation.
 
+    "Inside the hour" is the spread of quarter-hours around their hour's mean.
     "Covers" is the share of held-out hours inside the simulated central interval. Rows of the
     stored 2019 fit were computed with the stored German model, and not in this study.
     """
     rows = []
+    if error_validation["zone"].nunique() > MOST_ZONES:
+        error_validation = error_validation[error_validation["source"] == "total"]
     for key, part in error_validation.groupby(["zone", "origin", "source"], sort=False):
         zone, origin, source = map(str, key)
         values = part.set_index(["statistic", "at"]).reindex(list(ROWS))
@@ -93,4 +98,4 @@ def forecast_error_statistics(error_validation: pd.DataFrame) -> pd.DataFrame:
             if values[sample].notna().any():
                 row = {"Zone": f"{zone}, {origin}", "Source": style.words(source), "Sample": sample}
                 rows.append(row | dict(zip(ROWS.values(), values[sample], strict=True)))
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).dropna(axis=1, how="all")
