@@ -1,6 +1,14 @@
 import numpy as np
 import pytest
-from support.units import fleet_of, is_feasible, random_prices, random_unit, start_costs
+from support.units import (
+    fleet_of,
+    obeys_every_rule,
+    random_prices,
+    random_unit,
+    start_costs,
+    with_full_costs,
+    with_reserves,
+)
 
 from intrada.errors import SolverError
 from intrada.system import FORCED_ON
@@ -18,6 +26,10 @@ def losses_of(unit, prices, schedule):
     on, sale, output = schedule[:3]
     hourly = unit.no_load_cost * on + unit.marginal_cost * output
     hourly -= prices.day_ahead * sale + prices.intraday * (output - sale)
+    hourly += np.maximum(output[..., None] - unit.step_above, 0) @ unit.step_cost
+    for price, held in zip(prices[-2:], schedule[-2:], strict=True):
+        assert (price is None) == (held is None)
+        hourly -= 0 if price is None else price * held
     return hourly.sum(axis=1) + [start_costs(unit, row).sum() for row in on]
 
 
@@ -26,8 +38,8 @@ def cvar(losses, probability, alpha):
 
 
 def assert_valid(unit, prices, schedule):
-    on, sale, output = schedule[:3]
-    assert all(is_feasible(unit, *rows) for rows in zip(on, output, strict=True))
+    on, sale = schedule[:2]
+    assert obeys_every_rule(unit, schedule)
     if unit.intraday_start:
         assert np.all((sale >= 0) & (sale <= unit.high))
     else:
@@ -48,6 +60,23 @@ def test_dp_equals_closed(beta, intraday_start):
         found, closed = solve_dp(unit, prices, TIGHT), solve_closed(unit, prices, TIGHT)
         assert found.solver == "dp"
         assert_valid(unit, prices, found)
+        assert found.objective == pytest.approx(closed.objective, abs=0.01)
+        assert found.objective - 0.01 <= found.bound <= found.objective
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_dp_equals_closed_with_cost_steps_and_reserves(seed):
+    rng = np.random.default_rng(seed)
+    for number in range(10):
+        hours = int(rng.choice([1, 6, 16, 24]))
+        unit = random_unit(rng, hours, number % 4 > 0, intraday_start=number % 5 == 4)
+        unit = with_full_costs(rng, unit, steps=int(rng.choice([0, 2, 10])))
+        prices = random_prices(rng, hours, int(rng.integers(1, 4)))
+        prices = with_reserves(rng, prices, *(rng.random(2) < 0.75))
+        found, closed = solve_dp(unit, prices, TIGHT), solve_closed(unit, prices, TIGHT)
+        assert found.solver == "dp"
+        assert_valid(unit, prices, found)
+        assert_valid(unit, prices, closed)
         assert found.objective == pytest.approx(closed.objective, abs=0.01)
         assert found.objective - 0.01 <= found.bound <= found.objective
 

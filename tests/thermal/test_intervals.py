@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import linprog
 from support.units import any_unit, is_feasible, random_unit, start_costs
 
+from intrada.thermal.costs import Costs
 from intrada.thermal.dp.curves import ramped_dispatch
 from intrada.thermal.dp.intervals import exact_path
 from intrada.thermal.envelope import envelope
@@ -28,7 +29,7 @@ def test_dispatch_along_a_run_equals_the_lp():
         if not envelope(rule, unit.low, unit.high, on, floor, ceiling):
             continue
         margin = np.round(rng.normal(0, 4, (3, 30)))
-        output = ramped_dispatch(rule, unit.low, unit.high, on, margin)[2]
+        output = ramped_dispatch(rule, unit.low, unit.high, on, Costs(margin))[2]
         limits = np.repeat([rule["ramp_up"], rule["ramp_down"]], 29)
         best = linprog(margin[2], np.vstack([steps, -steps]), limits, bounds=np.c_[floor, ceiling])
         assert margin[2] @ output == pytest.approx(best.fun, abs=1e-5)
@@ -48,11 +49,11 @@ def test_the_programme_finds_the_best_of_all_commitments():
         costs = {
             on.tobytes(): start_costs(unit, on).sum()
             + on_cost @ on
-            + weights @ (margin * ramped_dispatch(rule, *limits, on, margin)).sum(axis=1)
+            + weights @ (margin * ramped_dispatch(rule, *limits, on, Costs(margin))).sum(axis=1)
             for on in plans
             if is_feasible(unit, on)
         }
-        value = exact_path(rule, *limits, unit.forced, on_cost, margin, weights, found)
+        value = exact_path(rule, *limits, unit.forced, on_cost, Costs(margin), weights, found)
         assert value == pytest.approx(min(costs.values(), default=np.inf), abs=1e-5)
         if costs:
             assert costs[found.tobytes()] == pytest.approx(value, abs=1e-5)

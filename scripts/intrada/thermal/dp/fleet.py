@@ -25,7 +25,8 @@ def fleet_optima(
         for u in range(first, len(rules), threads):
             limits = Limits(fleet.low[u], fleet.high[u], fleet.forced[u])
             cost, own_prices = fleet.marginal_cost[u], prices[fleet.zone[u]]
-            found = optimise(rules[u], limits, cost, own_prices, tolerance, MAX_ITERATIONS)
+            steps = fleet.step_above[u], fleet.step_cost[u]
+            found = optimise(rules[u], limits, cost, own_prices, tolerance, MAX_ITERATIONS, steps)
             objective[u], bound[u] = found.objective, found.bound
 
     with ThreadPoolExecutor(threads) as pool:

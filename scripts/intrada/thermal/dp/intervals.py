@@ -9,25 +9,28 @@ from typing import NamedTuple
 import numpy as np
 
 from intrada.compiled import kernel
-from intrada.system import FORCED_OFF, FORCED_ON, Floats, States
+from intrada.system import FORCED_OFF, FORCED_ON, Floats, Ints, States
+from intrada.thermal.costs import Costs
 from intrada.thermal.dp.curves import (
-    COST,
-    OUTPUT,
+    Curves,
+    Hour,
     advance,
-    can_advance,
-    cheapest_point,
-    cost_at,
-    first_curves,
+    excess_over,
+    new_pieces,
+    opening,
+    room_for,
 )
-from intrada.thermal.rules import SLACK, ZERO, Rule, start_cost_after
+from intrada.thermal.rules import ZERO, Rule, start_cost_after
+
+TIE = 1e-13  # share of a cost by which rounding may part two equal runs: some 500 ulps
 
 
 class Run(NamedTuple):
     start: int
     after: int  # the stop before it; 0 stands for the initial state
     may_stop: int  # first hour in which it may be off
-    fixed_cost: float  # all that the curves do not hold, less the sum of `on_cost` so far
-    curves: Floats
+    ramp_up: float  # into its next hour
+    curves: Curves  # with the cost of the path before it, but without the sum of `on_cost`
 
 
 @kernel
@@ -37,49 +40,72 @@ def exact_path(
     high: Floats,
     forced: States,
     on_cost: Floats,
-    margin: Floats,
+    costs: Costs,
     weights: Floats,
     on: States,
 ) -> float:
-    """Fill `on` and return its weighted cost: starts, `on_cost`, and `margin` per MWh of output."""
-    hours = len(low)
-    stop_cost = np.full(hours + 1, np.inf)
+    """Fill `on` and return its weighted cost: starts, stops, `on_cost` and the variable costs.
+
+    The weights sum to 1. The cost is infinite if no commitment is feasible.
+    """
+    scenarios, hours = costs.margin.shape
+    # The cheapest path that stops in each hour, the start of its last run and the stop before.
+    stopped = np.full(hours + 1, np.inf)
     stop_start, stop_after = np.full(hours + 1, 0), np.full(hours + 1, 0)
     if rule.opening_stop == 0:
-        stop_cost[0] = rule.stop_cost if rule.initial_hours > 0 else 0.0
-    runs = [Run(0, 0, rule.opening_stop, 0.0, _opening_curves(rule, low, high, margin))]
-    if rule.opening_end == 0 or forced[0] == FORCED_OFF:
+        stopped[0] = rule.stop_cost if rule.initial_hours > 0 else 0.0
+    before, ramp = opening(rule, scenarios)
+    runs = [Run(ZERO, ZERO, rule.opening_stop, ramp, before)]
+    if rule.opening_end == 0:
         runs.pop()
-    pause_from, paid = ZERO, 0.0
+    pieces, later = new_pieces(scenarios, ZERO), new_pieces(scenarios, ZERO)
+    pauses, height, pause_from, paid, used = np.full(hours + 1, 0), ZERO, ZERO, 0.0, scenarios
     for t in range(hours):
-        cost, after = _best_pause(rule, stop_cost, pause_from, t)
-        if cost < np.inf and forced[t] != FORCED_OFF and rule.startup_limit >= low[t] - SLACK:
-            curves = first_curves(margin, t, low[t], min(high[t], rule.startup_limit))
-            runs.append(Run(t, after, t + rule.min_up, cost - paid, curves))
+        if t == rule.idle_until and pause_from == 0:
+            height = _add_pause(stopped, pauses, height, ZERO)
+        if t - rule.min_down >= max(pause_from, 1):
+            height = _add_pause(stopped, pauses, height, t - rule.min_down)
+        cost, after = _best_pause(rule, stopped, pauses, height, t)
+        if cost < np.inf:
+            before = Curves(ZERO, scenarios, 0.0, 0.0, cost - paid, cost - paid)
+            runs.append(Run(t, after, t + rule.min_up, rule.startup_limit, before))
         paid += on_cost[t]
         if forced[t] == FORCED_ON:
-            pause_from = t + 1
+            pause_from, height = t + 1, ZERO
+        elif forced[t] == FORCED_OFF:
+            runs.clear()
 
-        stop = t + 1
-        limit = rule.shutdown_limit if stop < hours else np.inf
-        leader, leading_cost = ZERO - 1, np.inf
+        # Half of the room is for the curves of a last hour, which are needed only for a moment.
+        later = room_for(later, costs, 2 * (used + scenarios), 2 * len(runs))
+        stop, used, leader, leading = t + 1, scenarios, -1, np.inf
+        fixed = paid + (rule.stop_cost if stop < hours else 0.0)
         for index in range(len(runs)):
-            run = runs[index]
-            if run.may_stop <= stop or stop == hours:
-                cost = paid + _least_cost(run, weights, limit) + rule.stop_cost * (stop < hours)
-                if cost < stop_cost[stop]:
-                    stop_cost[stop], stop_start[stop], stop_after[stop] = cost, run.start, run.after
-                cost = _least_cost(run, weights, np.inf)
-                if cost < leading_cost:
-                    leader, leading_cost = index, cost
-        if stop < hours:
-            runs = _survivors(rule, runs, leader, weights, margin, stop, low, high, forced)
+            start, after, may_stop, ramp, before = runs[index]
+            hour = Hour(t, low[t], high[t], ramp)
+            curves = advance(rule, costs, weights, hour, before, pieces, later, used)
+            runs[index], used = Run(start, after, may_stop, rule.ramp_up, curves), curves.stop
+            if may_stop > stop and stop < hours:
+                continue
+            if curves.best < leading:
+                leader, leading = index, curves.best
+            if (
+                fixed + curves.best < stopped[stop]
+                and stop < hours
+                and rule.shutdown_limit < high[t]
+            ):
+                hour = Hour(t, low[t], rule.shutdown_limit, ramp)
+                curves = advance(rule, costs, weights, hour, before, pieces, later, used)
+            if fixed + curves.best < stopped[stop]:
+                stopped[stop] = fixed + curves.best
+                stop_start[stop], stop_after[stop] = start, after
+        pieces, later = later, pieces
+        _drop_dominated(runs, leader, pieces, weights)
 
     last = hours
     for stop in range(pause_from, hours):
-        if stop_cost[stop] < stop_cost[last]:
+        if stopped[stop] < stopped[last]:
             last = stop
-    value = stop_cost[last]
+    value = stopped[last]
     for t in range(hours):
         on[t] = 0
     while last > 0:
@@ -90,71 +116,42 @@ def exact_path(
 
 
 @kernel
-def _opening_curves(rule: Rule, low: Floats, high: Floats, margin: Floats) -> Floats:
-    least = low[0]
-    if rule.initial_output - rule.ramp_down > least:
-        least = rule.initial_output - rule.ramp_down
-    return first_curves(margin, ZERO, least, min(high[0], rule.opening_limit))
+def _add_pause(stopped: Floats, pauses: Ints, height: int, stop: int) -> int:
+    """`pauses` is a stack of the stops that a start may follow. Older ones must be cheaper."""
+    while height > 0 and stopped[stop] <= stopped[pauses[height - 1]]:
+        height -= 1
+    pauses[height] = stop
+    return height + 1
 
 
 @kernel
-def _best_pause(rule: Rule, stop_cost: Floats, pause_from: int, t: int) -> tuple[float, int]:
+def _best_pause(
+    rule: Rule, stopped: Floats, pauses: Ints, height: int, t: int
+) -> tuple[float, int]:
     """The cheapest way to start in hour t, and the stop that it follows."""
-    best, after = np.inf, 0
-    if pause_from == 0 and t >= rule.idle_until:
-        best = stop_cost[0] + start_cost_after(rule, t - rule.idle_since)
-    for stop in range(max(pause_from, 1), t - rule.min_down + 1):
-        cost = stop_cost[stop] + start_cost_after(rule, t - stop)
+    best, after = np.inf, ZERO
+    for index in range(height):
+        stop = pauses[index]
+        if stopped[stop] + rule.start_cost_hot >= best:
+            break
+        cost = stopped[stop] + start_cost_after(rule, t - (stop if stop else rule.idle_since))
         if cost < best:
             best, after = cost, stop
     return best, after
 
 
 @kernel
-def _least_cost(run: Run, weights: Floats, limit: float) -> float:
-    """Of ending at an output of at most `limit`."""
-    curves, cost = run.curves, run.fixed_cost
-    if curves[0, 0, OUTPUT] > limit + SLACK:
-        return np.inf
-    for s in range(len(weights)):
-        best = curves[s, cheapest_point(curves, s), OUTPUT]
-        cost += weights[s] * cost_at(curves, s, min(best, limit))
-    return cost
-
-
-@kernel
-def _dominates(leader: Run, run: Run, weights: Floats) -> bool:
-    ours, theirs = leader.curves, run.curves
-    if ours[0, 0, OUTPUT] > theirs[0, 0, OUTPUT] or ours[0, -1, OUTPUT] < theirs[0, -1, OUTPUT]:
-        return False
-    excess = leader.fixed_cost - run.fixed_cost
-    for s in range(len(weights)):
-        worst = -np.inf  # a convex curve is furthest above a straight piece at one of its ends
-        for k in range(theirs.shape[1]):
-            worst = max(worst, cost_at(ours, s, theirs[s, k, OUTPUT]) - theirs[s, k, COST])
-        excess += weights[s] * worst
-    return excess <= 1e-8
-
-
-@kernel
-def _survivors(
-    rule: Rule,
-    runs: list[Run],
-    leader: int,
-    weights: Floats,
-    margin: Floats,
-    t: int,
-    low: Floats,
-    high: Floats,
-    forced: States,
-) -> list[Run]:
-    """The runs that are worth carrying through hour t, with their curves in that hour."""
-    later = runs[:0]
-    for index in range(len(runs) if forced[t] != FORCED_OFF else 0):
-        run = runs[index]
-        if leader >= 0 and index != leader and _dominates(runs[leader], run, weights):
+def _drop_dominated(runs: list[Run], leader: int, pieces: Floats, weights: Floats) -> None:
+    if not len(runs):
+        return
+    ours, kept = runs[max(leader, 0)].curves, 0
+    tie = 1e-8 + TIE * abs(ours.best)
+    for index in range(len(runs)):
+        theirs = runs[index].curves
+        rival = leader >= 0 and index != leader and theirs.best >= ours.best - tie
+        if theirs.best == np.inf or (rival and excess_over(ours, theirs, pieces, weights) <= tie):
             continue
-        if can_advance(rule, run.curves, low[t], high[t]):
-            curves = advance(rule, run.curves, margin, t, low[t], high[t])
-            later.append(Run(run.start, run.after, run.may_stop, run.fixed_cost, curves))
-    return later
+        runs[kept] = runs[index]
+        kept += 1
+    while len(runs) > kept:
+        runs.pop()

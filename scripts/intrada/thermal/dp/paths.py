@@ -67,6 +67,37 @@ def shortest_path(
 
 
 @kernel
+def path_at_values(
+    rule: Rule,
+    low: Floats,
+    high: Floats,
+    forced: States,
+    fixed: Floats,
+    within: Floats,
+    first: Floats,
+    last: Floats,
+) -> tuple[float, States]:
+    """The cost and the states of the best path where an on-hour's cost is not linear in its cap.
+
+    An on-hour costs `fixed`, plus one of `within` a run, as its `first` hour or as its `last`. A
+    run of one hour meets both limits, and pays for the tighter.
+    """
+    hours = len(low)
+    on_cost, start_extra, stop_extra = np.zeros(hours), np.zeros(hours), np.zeros(hours + 1)
+    on, zero, unused, work = forced.copy(), np.zeros(hours), np.zeros(hours), workspace(hours)
+    for t in range(hours):
+        on[t], on_cost[t] = 0, fixed[t] + within[t]
+        start_extra[t], stop_extra[t + 1] = first[t] - within[t], last[t] - within[t]
+    _price_ends(rule, low, high, on_cost, zero, work)
+    for t in range(hours):
+        work[SINGLE, t] -= min(start_extra[t], stop_extra[t + 1])
+    value, switch, running = _search(rule, low, high, forced, zero, start_extra, stop_extra, work)
+    if value < np.inf:
+        _trace(rule, low, high, work, switch, running, on, unused, unused)
+    return value, on
+
+
+@kernel
 def _stays_off(
     rule: Rule,
     low: Floats,

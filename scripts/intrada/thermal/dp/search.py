@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from intrada.system import FORCED_OFF, FORCED_ON, Floats, States
+from intrada.thermal.costs import Costs
 from intrada.thermal.dp.hedge import Hedge
-from intrada.thermal.dp.weighted import Limits, allowance, best_plan
+from intrada.thermal.dp.weighted import Limits, Planner, allowance
 from intrada.thermal.problem import Tolerance
 from intrada.thermal.rules import Rule
 
@@ -32,11 +33,11 @@ class Search:
     """Branch and bound for a unit that commits day-ahead."""
 
     def __init__(
-        self, rule: Rule, limits: Limits, margin: Floats, hedge: Hedge, tolerance: Tolerance
+        self, rule: Rule, limits: Limits, costs: Costs, hedge: Hedge, tolerance: Tolerance
     ) -> None:
-        self.rule, self.limits, self.margin = rule, limits, margin
+        self.limits, self.planner = limits, Planner(rule, limits.low, limits.high, costs)
         self.hedge, self.tolerance = hedge, tolerance
-        self.best = Answer(limits.forced, limits.low, margin, np.inf, -np.inf, 0)
+        self.best = Answer(limits.forced, limits.low, costs.margin, np.inf, -np.inf, 0)
         self.cutoff = np.inf  # a node with this bound holds nothing worth finding
         self.iterations = 0
 
@@ -62,13 +63,13 @@ class Search:
     ) -> tuple[float, Floats, int | None]:
         """A node's bound, the weights to go on with, and the hour to split it on, if any."""
         low, high, _ = self.limits
-        hedge, scale, limits = self.hedge, 1.0 + self.hedge.beta, Limits(low, high, forced)
+        hedge, scale = self.hedge, 1.0 + self.hedge.beta
         half = Tolerance(0.5 * self.tolerance.absolute / scale, 0.5 * self.tolerance.relative)
         plans, hour = [], None
         for _ in range(ROUNDS):
             self.iterations += 1
             sale_cost = hedge.sale_cost(weights, low, high)
-            plan = best_plan(self.rule, limits, self.margin, weights, sale_cost, half)
+            plan = self.planner.best_plan(forced, weights, sale_cost, half)
             bound = max(bound, scale * plan.bound)
             if bound >= self.cutoff:
                 return bound, weights, None
@@ -99,13 +100,18 @@ def _most_disputed(share: Floats) -> int | None:
     return int(edges[worst] + edges[worst + 1]) // 2 if dispute[worst] > 0 else None
 
 
-def start_intraday(rule: Rule, limits: Limits, margin: Floats, hedge: Hedge) -> Answer:
+def start_intraday(rule: Rule, limits: Limits, costs: Costs, hedge: Hedge) -> Answer:
     """For a unit that commits per scenario. Its sales are independent of that, so no gap arises."""
-    zero, certain, exact = np.zeros(margin.shape[1]), np.ones(1), Tolerance(0.0, 0.0)
-    plans = [best_plan(rule, limits, row, certain, zero, exact) for row in margin[:, None]]
+    zero, certain, exact = np.zeros(len(limits.low)), np.ones(1), Tolerance(0.0, 0.0)
+    plans = [
+        Planner(rule, limits.low, limits.high, costs.of_scenario(s)).best_plan(
+            limits.forced, certain, zero, exact
+        )
+        for s in range(len(costs.margin))
+    ]
     bounds, on, output, losses = map(np.array, zip(*plans, strict=True))
     if bounds[0] == np.inf:
-        return Answer(on, zero, margin, np.inf, np.inf, 1)
+        return Answer(on, zero, costs.margin, np.inf, np.inf, 1)
     objective, sale, weights = hedge.best_sale(losses[:, 0], zero, limits.high)
     bound = (1.0 + hedge.beta) * (
         weights @ bounds + hedge.sale_cost(weights, zero, limits.high).sum()

@@ -4,6 +4,7 @@ import numpy as np
 
 from intrada.errors import SolverError
 from intrada.system import Floats
+from intrada.thermal.costs import NO_STEPS, Steps, costs_at, reserves_of
 from intrada.thermal.dp.hedge import Hedge
 from intrada.thermal.dp.search import Answer, Search, start_intraday
 from intrada.thermal.dp.weighted import Limits, allowance
@@ -14,9 +15,9 @@ MAX_ITERATIONS = 3000  # commitments tried before the closed MIP takes over
 
 
 def solve_dp(unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule:
-    limits = Limits(unit.low, unit.high, unit.forced)
-    rule = path_rules(unit)[0]
-    found = optimise(rule, limits, unit.marginal_cost, prices, tolerance, MAX_ITERATIONS)
+    limits = _contiguous(Limits(unit.low, unit.high, unit.forced))
+    rule, steps = path_rules(unit)[0], (unit.step_above, unit.step_cost)
+    found = optimise(rule, limits, unit.marginal_cost, prices, tolerance, MAX_ITERATIONS, steps)
     if found.bound == np.inf:
         raise SolverError(
             "no schedule meets the unit's must-run, availability, minimum times, ramps "
@@ -32,7 +33,10 @@ def solve_dp(unit: Unit, prices: Prices, tolerance: Tolerance) -> Schedule:
     if len(commitment) == 1 and np.array_equal(prices.intraday[0], prices.day_ahead):
         sale = found.output[0]  # without a second market, what is made is sold day-ahead
     objective, bound = float(found.objective), float(found.bound)
-    return Schedule(commitment, sale, found.output, objective, bound, "dp", found.iterations, True)
+    held = reserves_of(rule, limits.low, limits.high, commitment, found.output, prices)
+    return Schedule(
+        commitment, sale, found.output, objective, bound, "dp", found.iterations, True, *held
+    )
 
 
 def optimise(
@@ -42,13 +46,17 @@ def optimise(
     prices: Prices,
     tolerance: Tolerance,
     max_iterations: int,
+    steps: Steps = NO_STEPS,
 ) -> Answer:
     """The best schedule found and a bound, whether or not they meet."""
-    # Fresh arrays, since each memory layout would be compiled anew.
-    low, high, forced = limits
-    limits = Limits(np.array(low, float), np.array(high, float), np.array(forced, np.int8))
-    margin = np.subtract(marginal_cost, prices.intraday, order="C", dtype=np.float64)
+    limits, costs = _contiguous(limits), costs_at(prices, marginal_cost, steps)
     hedge = Hedge(prices, rule["alpha"], rule["beta"])
     if rule["intraday_start"]:
-        return start_intraday(rule, limits, margin, hedge)
-    return Search(rule, limits, margin, hedge, tolerance).run(max_iterations)
+        return start_intraday(rule, limits, costs, hedge)
+    return Search(rule, limits, costs, hedge, tolerance).run(max_iterations)
+
+
+def _contiguous(limits: Limits) -> Limits:
+    """Fresh arrays, since each memory layout would be compiled anew."""
+    low, high, forced = limits
+    return Limits(np.array(low, float), np.array(high, float), np.array(forced, np.int8))

@@ -6,12 +6,18 @@ import numpy as np
 
 from intrada.compiled import kernel
 from intrada.system import Floats, States
+from intrada.thermal.costs import Costs, losses_of
 from intrada.thermal.dp.curves import ramped_dispatch
+from intrada.thermal.dp.hours import best_hours
 from intrada.thermal.dp.intervals import exact_path
-from intrada.thermal.dp.paths import shortest_path, workspace
-from intrada.thermal.evaluate import dot, weighted_mean
+from intrada.thermal.dp.paths import path_at_values, shortest_path, workspace
+from intrada.thermal.envelope import envelope
+from intrada.thermal.evaluate import weighted_mean
 from intrada.thermal.problem import Tolerance
-from intrada.thermal.rules import Rule, start_cost_after
+from intrada.thermal.rules import Rule
+
+ROUNDING = Tolerance(absolute=1e-6, relative=1e-10)  # the least gap that floating point can prove
+REMEMBERED = 16  # dispatches kept; a search returns to recent commitments, and this limits memory
 
 
 class Limits(NamedTuple):
@@ -27,39 +33,80 @@ class Plan(NamedTuple):
     losses: Floats  # per scenario, if all output is sold intraday
 
 
-def best_plan(
-    rule: Rule,
-    limits: Limits,
-    margin: Floats,
-    weights: Floats,
-    sale_cost: Floats,
-    tolerance: Tolerance,
-) -> Plan:
-    """`margin` is marginal cost less intraday price, and each on-hour adds its `sale_cost`.
+class Planner:
+    """One unit at one set of prices. It keeps what does not depend on the weights."""
 
-    The shortest path ignores ramps between on-hours. The exact programme takes over only if they
-    cost that path more than the tolerance.
-    """
-    fixed = sale_cost + rule["no_load_cost"]
-    bound, on, output = _relaxed_plan(rule, *limits, margin, weights, fixed)
-    if not rule["ramps_bind"] or bound == np.inf:
-        return Plan(bound, on, output, _losses(rule, on, output, margin))
-    output = ramped_dispatch(rule, limits.low, limits.high, on, margin)
-    losses = _losses(rule, on, output, margin)
-    if weights @ losses + sale_cost @ on - bound > allowance(tolerance, bound):
-        bound = exact_path(rule, *limits, fixed, margin, weights, on)
-        output = ramped_dispatch(rule, limits.low, limits.high, on, margin)
-        losses = _losses(rule, on, output, margin)
-    return Plan(bound, on, output, losses)
+    def __init__(self, rule: Rule, low: Floats, high: Floats, costs: Costs) -> None:
+        self.rule, self.low, self.high, self.costs = rule, low, high, costs
+        self._ramps_bind, self._ramps_matter = bool(rule["ramps_bind"]), False
+        self._values = None if costs.linear else _hour_values(rule, low, high, costs)
+        self._dispatched: dict[bytes, tuple[Floats, Floats]] = {}
+
+    def best_plan(
+        self, forced: States, weights: Floats, sale_cost: Floats, tolerance: Tolerance
+    ) -> Plan:
+        """Each on-hour adds its `sale_cost`.
+
+        The shortest path ignores ramps between on-hours. The exact programme takes over once they
+        have cost that path more than the tolerance.
+        """
+        rule, low, high, costs = self.rule, self.low, self.high, self.costs
+        fixed = sale_cost + rule["no_load_cost"]
+        if not self._ramps_matter:
+            if self._values is None:
+                bound, on, output = _linear_plan(
+                    rule, low, high, forced, costs.margin, weights, fixed
+                )
+                if not self._ramps_bind:
+                    return Plan(bound, on, output, losses_of(rule, low, high, costs, on, output))
+            else:
+                values = (weights @ values for values in self._values)
+                bound, on = path_at_values(rule, low, high, forced, fixed, *values)
+            plan = self._plan(bound, on)
+            gap = weights @ plan.losses + sale_cost @ on - bound
+            if not self._ramps_bind or bound == np.inf or gap <= allowance(tolerance, bound):
+                return plan
+            self._ramps_matter = True
+        on = np.empty_like(forced)
+        return self._plan(exact_path(rule, low, high, forced, fixed, costs, weights, on), on)
+
+    def _plan(self, bound: float, on: States) -> Plan:
+        """Along a commitment, each scenario follows its own prices, whatever the weights."""
+        rule, low, high, costs, key = self.rule, self.low, self.high, self.costs, on.tobytes()
+        if key not in self._dispatched:
+            if bound == np.inf or not on.any():
+                output = np.zeros(costs.margin.shape)
+            elif self._ramps_bind:
+                output = ramped_dispatch(rule, low, high, on, costs)
+            else:
+                floor, ceiling = np.empty((2, len(on)))
+                envelope(rule, low, high, on, floor, ceiling)
+                output = best_hours(costs, rule["reserve_max"], floor, ceiling)[1]
+            if len(self._dispatched) == REMEMBERED:
+                del self._dispatched[next(iter(self._dispatched))]
+            self._dispatched[key] = output, losses_of(rule, low, high, costs, on, output)
+        return Plan(bound, on, *self._dispatched[key])
 
 
 def allowance(tolerance: Tolerance, objective: float) -> float:
     """The gap that (41) and (42) allow, but no less than floating point can prove."""
-    return max(tolerance.absolute, 1e-6, max(tolerance.relative, 1e-10) * abs(objective))
+    relative = max(tolerance.relative, ROUNDING.relative)
+    return max(tolerance.absolute, ROUNDING.absolute, relative * abs(objective))
+
+
+def _hour_values(rule: Rule, low: Floats, high: Floats, costs: Costs) -> list[Floats]:
+    """The least variable cost of each hour: within a run, as its first hour and as its last."""
+    high = high.copy()
+    high[0] = min(high[0], rule["opening_limit"])
+    top, values = high.max(), {}
+    limits = top, min(rule["startup_limit"], top), min(rule["shutdown_limit"], top)
+    for limit in set(limits):
+        values[limit] = best_hours(costs, rule["reserve_max"], low, np.minimum(high, limit))[0]
+    return [values[limit] for limit in limits]
 
 
 @kernel
-def _relaxed_plan(
+def _linear_plan(
     rule: Rule,
     low: Floats,
     high: Floats,
@@ -82,19 +129,3 @@ def _relaxed_plan(
         for t in range(hours):
             output[s, t] = on[t] * low[t] + headroom[t] * (margin[s, t] < 0.0)
     return bound, on, output
-
-
-@kernel
-def _losses(rule: Rule, on: States, output: Floats, margin: Floats) -> Floats:
-    fixed, since, was_on = 0.0, rule.idle_since, rule.initial_hours >= 0
-    for t in range(len(on)):
-        if on[t]:
-            fixed += rule.no_load_cost + (0.0 if was_on else start_cost_after(rule, t - since))
-            since = t + 1
-        elif was_on and (t > 0 or rule.initial_hours > 0):
-            fixed += rule.stop_cost
-        was_on = on[t] != 0
-    losses = np.zeros(len(margin))
-    for s in range(len(margin)):
-        losses[s] = fixed + dot(margin[s], output[s])
-    return losses
