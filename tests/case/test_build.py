@@ -149,7 +149,7 @@ def test_prices_may_cover_more_than_the_case_but_not_less(tmp_path):
         hourly(fr=[3, 4, np.nan], DE=[1, 2, 0], PL=[0, 0, 0]), tmp_path / "prices_day_ahead.csv"
     )
     write_csv(errors_table(FR=[[5, 6], [7, 8]]), tmp_path / "prices_intraday.csv")
-    priced, day_ahead, intraday = read_prices(tmp_path, case)
+    priced, day_ahead, intraday, *_ = read_prices(tmp_path, case)
     assert (priced.intraday_zones, list(priced.scenarios)) == (["FR"], [0.5, 0.5])
     assert (day_ahead.tolist(), intraday.tolist()) == ([[1, 2], [3, 4]], [[[5, 6], [7, 8]]])
     write_csv(hourly(DE=[1, 2]), tmp_path / "prices_day_ahead.csv")

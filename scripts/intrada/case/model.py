@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from intrada.case.schema import COST_STEPS, CURTAILMENT, STORAGES, TIME_TABLES, UNITS
@@ -120,6 +121,21 @@ def step_hours(time: pd.DatetimeIndex) -> float:
     if len(time) > 1:
         return float((time[1] - time[0]) / HOUR)
     return 1.0 if time.freq is None else time.freq.nanos / HOUR.value
+
+
+def with_shorter_steps(case: Case, hours: float) -> Case:
+    """The same case in steps of `hours`, through which each of its values holds."""
+    parts, count = round(case.step_hours / hours), len(case.scenarios)
+    if parts <= 1:
+        return case
+    held = np.arange(len(case.time)).repeat(parts)
+    time = pd.date_range(case.time[0], periods=len(held), freq=hours * HOUR, name="time", unit="us")
+    rows = pd.MultiIndex.from_product([time, case.scenarios.index], names=["time", "scenario"])
+    by_scenario = (held[:, None] * count + np.arange(count)).ravel()
+    tables = {name: getattr(case, name).iloc[held].set_axis(time) for name in HOURLY_TABLES}
+    for name in SCENARIO_TABLES:
+        tables[name] = getattr(case, name).iloc[by_scenario].set_axis(rows)
+    return replace(case, **tables)
 
 
 def no_columns(rows: pd.Index | None) -> pd.DataFrame:

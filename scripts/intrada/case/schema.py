@@ -210,4 +210,21 @@ TIME_TABLES = {
 }
 TABLES: dict[str, RowTable | TimeTable] = {**ROW_TABLES, **TIME_TABLES}
 
-PRICES = TimeTable("prices_day_ahead", "zone", "the price", "€/MWh", None, least=ANY)
+PRICE_TABLES = {
+    table.name: table
+    for table in (
+        TimeTable("prices_day_ahead", "zone", "the price", "€/MWh", None, least=ANY),
+        TimeTable(
+            "prices_intraday",
+            "zone",
+            "the price",
+            "€/MWh",
+            None,
+            "no intraday market",
+            least=ANY,
+            by_scenario=True,
+        ),
+        TimeTable("prices_reserve_up", "zone", "the price", "€/MW/h", None, "no such market"),
+        TimeTable("prices_reserve_down", "zone", "the price", "€/MW/h", None, "no such market"),
+    )
+}

@@ -75,8 +75,8 @@ def localise(local: pd.DatetimeIndex, zone: str, series: np.ndarray) -> pd.Datet
     repeated = (summer != winter) & summer.notna()
     for label in np.unique(series[repeated]):
         rows = np.flatnonzero((series == label) & local.notna())
-        if local[rows[0]] > local[rows[-1]]:
-            rows = rows[::-1]
+        ahead = np.sign(np.diff(local[rows].to_numpy()).astype(np.int64)).sum()
+        rows = rows[::-1] if ahead < 0 else rows
         times = local[rows]
         if not times.floor("h").is_monotonic_increasing:
             at = int(rows[repeated[rows]][0])
@@ -85,8 +85,11 @@ def localise(local: pd.DatetimeIndex, zone: str, series: np.ndarray) -> pd.Datet
                 f"{local[at]} occurs twice in {zone}, and the rows are not in the order of time. "
                 "Sort them, or write the offset.",
             )
-        # A table that begins with a single such hour begins with the second of the two.
-        later[rows] = times.duplicated() | ((times == times[0]) & ~times.duplicated(keep=False))
+        for day in times[repeated[rows]].normalize().unique():
+            twice = rows[repeated[rows] & (times.normalize() == day)]
+            turned = np.cumsum(np.r_[False, local[twice[1:]] <= local[twice[:-1]]]) > 0
+            # A table that begins in this hour and has it only once begins in the second.
+            later[twice] = turned if turned.any() else twice[0] == rows[0]
     return summer.where(~later, winter).tz_convert("UTC")
 
 

@@ -16,7 +16,7 @@ from intrada.tables.names import fold
 
 def read_workbook_grid(path: Path, expected: Sequence[str]) -> pd.DataFrame:
     """The sheet named like the file, or else the one sheet that has the expected header."""
-    sheets = _sheets(path)
+    sheets = read_sheets(path)
     named = {title: rows for title, rows in sheets.items() if fold(title) == fold(path.stem)}
     headers = {
         title: find_header(rows[:HEADER_WITHIN], expected)
@@ -38,7 +38,7 @@ def read_workbook_grid(path: Path, expected: Sequence[str]) -> pd.DataFrame:
     return to_grid(path, enumerate(padded, start + 1))
 
 
-def _sheets(path: Path) -> dict[str, list[list[str]]]:
+def read_sheets(path: Path) -> dict[str, list[list[str]]]:
     try:
         values, formulas = _cells(path, computed=True), _cells(path, computed=False)
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
