@@ -5,7 +5,15 @@ import numpy as np
 import pytest
 from scipy import sparse
 from support.enumeration import best_outputs
-from support.units import is_feasible, random_prices, random_unit, start_costs
+from support.units import (
+    is_feasible,
+    obeys_every_rule,
+    random_prices,
+    random_unit,
+    start_costs,
+    with_full_costs,
+    with_reserves,
+)
 
 from intrada.errors import SolverError
 from intrada.settings.market import BendersSettings
@@ -74,6 +82,20 @@ def test_every_variant_reaches_the_closed_optimum(seed):
         assert optimum - 1e-3 <= schedule.objective <= optimum + TIGHT.absolute + 1e-3
         assert schedule.bound <= optimum + 1e-3
         assert all(is_feasible(unit, schedule.commitment[0], row) for row in schedule.output)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_variant_handles_cost_steps_stops_and_reserves(seed):
+    rng = np.random.default_rng(seed)
+    unit, prices = slow_unit(seed, 8) if seed % 2 else seeded(seed, 8, intraday_start=seed == 2)
+    unit, prices = with_full_costs(rng, unit), with_reserves(rng, prices)
+    optimum = solve_closed(unit, prices, EXACT).objective
+    for name in (*VARIANTS, "hybrid"):
+        schedule = unit_solver(name)(unit, prices, TIGHT)
+        assert schedule.converged and obeys_every_rule(unit, schedule)
+        assert schedule.reserve_up.any() and schedule.reserve_down.any()
+        assert optimum - 1e-3 <= schedule.objective <= optimum + TIGHT.absolute + 1e-3
+        assert schedule.bound <= optimum + 1e-3
 
 
 @pytest.mark.parametrize("variant", VARIANTS)

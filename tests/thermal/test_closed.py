@@ -49,8 +49,8 @@ def test_a_kept_model_follows_prices_forced_hours_and_units():
         unit._replace(marginal_cost=unit.marginal_cost - 20, beta=2.0),
         unit._replace(high=2 * unit.high),
     ]
-    for question in questions:
-        prices = random_prices(rng, 12, 3)
+    for number, question in enumerate([*questions, questions[-1]]):
+        prices = with_reserves(rng, random_prices(rng, 12, 3), up=number == 4, down=False)
         expected = solve_closed(question, prices, EXACT).objective
         assert solver(question, prices, EXACT).objective == pytest.approx(expected, abs=1e-3)
 

@@ -1,11 +1,20 @@
 import numpy as np
 import pytest
-from support.units import fleet_of, is_feasible, random_unit
+from support.units import (
+    fleet_of,
+    is_feasible,
+    random_prices,
+    random_unit,
+    reserves_fit,
+    with_full_costs,
+    with_reserves,
+)
 
 from intrada.errors import SolverError
 from intrada.system import FORCED_ON, FREE
+from intrada.thermal.dp.solver import solve_dp
 from intrada.thermal.edges import cut, witness
-from intrada.thermal.problem import unit_of
+from intrada.thermal.problem import Tolerance, day_ahead_only, unit_of
 
 HOURS = 40
 
@@ -31,6 +40,37 @@ def test_any_schedules_of_the_slices_join_into_a_feasible_one(length):
         hours = slice(number * length, (number + 1) * length)
         own = [unit_of(part, index) for index in range(len(units))]
         assert all(map(is_feasible, own, guide.on[:, hours], guide.output[:, hours]))
+
+
+@pytest.mark.parametrize("length", [1, 5])
+def test_the_reserves_of_joined_slices_obey_every_rule(length):
+    rng = np.random.default_rng(length)
+    units = [with_full_costs(rng, random_unit(rng, 15, beta=0.0)) for _ in range(80)]
+    fleet = fleet_of(units)
+    guide = random_schedule(rng, fleet)
+    slices = [cut(fleet, guide, start, start + length) for start in range(0, 15, length)]
+    for index, unit in enumerate(units):
+        parts = []
+        for part in slices:
+            prices = with_reserves(rng, random_prices(rng, length, 1))
+            found = solve_dp(unit_of(part, index), prices, Tolerance())
+            parts.append(np.vstack([found.commitment, found.output, *found[-2:]]))
+        on, output, up, down = np.hstack(parts)
+        assert is_feasible(unit, on, output)
+        assert reserves_fit(unit, on, output, up, down)
+
+
+def test_a_slow_unit_holds_reserve_on_both_sides_of_an_edge():
+    limits = {"low": np.full(4, 40.0), "high": np.full(4, 100.0), "forced": np.ones(4, np.int8)}
+    slow = {"ramp_up": 10.0, "ramp_down": 10.0, "initial_hours": 5, "initial_output": 70.0}
+    fleet = fleet_of([random_unit(np.random.default_rng(0), 4, **limits, **slow)])
+    guide = witness(fleet, np.zeros((1, 4)), np.full((1, 4), 70.0))
+    for start, hour in ((0, -1), (2, 0)):
+        unit = unit_of(cut(fleet, guide, start, start + 2), 0)
+        paid = np.ones((1, 2))
+        prices = day_ahead_only(unit.marginal_cost)._replace(reserve_up=paid, reserve_down=paid)
+        found = solve_dp(unit, prices, Tolerance(0, 0))
+        assert found.reserve_up[0, hour] + found.reserve_down[0, hour] == pytest.approx(10)
 
 
 def test_a_unit_without_binding_ramps_only_holds_its_state_for_the_minimum_time():

@@ -13,7 +13,7 @@ from intrada.errors import SolverError
 from intrada.system import FORCED_OFF, FORCED_ON, NEVER, Flags, Fleet, Floats, Ints, States
 from intrada.thermal.dp.paths import shortest_path, workspace
 from intrada.thermal.envelope import envelope, follow
-from intrada.thermal.rules import path_rules
+from intrada.thermal.rules import SLACK, UNLIMITED, path_rules
 
 HOURLY = ("low", "high", "forced", "marginal_cost")
 TOKEN_START_COST = 1e-3  # settles ties in favour of fewer starts
@@ -32,6 +32,8 @@ class Edge(NamedTuple):
     carries_on: Flags  # it may not stop the unit in its first hour
     low: Floats  # the range of output in the earlier slice's last hour
     high: Floats
+    first_low: Floats  # and in the later slice's first hour
+    first_high: Floats
 
 
 def witness(
@@ -80,17 +82,40 @@ def edge_at(fleet: Fleet, witness: Witness, hour: int) -> Edge | None:
     unbroken[fleet.initial_hours == 0] = NEVER
     age = np.where(switched.any(axis=1), switched.argmax(axis=1), unbroken)
 
-    # The last hour must be within a ramp of every output that the next slice may begin with.
-    first_low = np.maximum(fleet.low[:, hour], output - fleet.ramp_down)
-    first_high = np.minimum(fleet.high[:, hour], output + fleet.ramp_up)
-    may_run = on & (fleet.forced[:, hour] != FORCED_OFF) & (first_low <= first_high + 1e-6)
-    low = np.where(may_run, np.minimum(first_high - fleet.ramp_up, output), -np.inf)
-    high = np.where(may_run, np.maximum(first_low + fleet.ramp_down, output), np.inf)
+    low, high, first_low, first_high = _share_ramps(fleet, witness, hour)
     # Leaving a stop open would cap the last hour, which is only worth it if the witness stops.
     stops = on & (witness.on[:, hour] == 0)
     high[stops] = np.minimum(high, np.maximum(fleet.shutdown_limit, output))[stops]
     carries_on = on & ~stops & (fleet.shutdown_limit < np.minimum(high, fleet.high[:, hour - 1]))
-    return Edge(np.where(on, age, -age), np.where(on, output, np.nan), carries_on, low, high)
+    state = np.where(on, age, -age), np.where(on, output, np.nan)
+    return Edge(*state, carries_on, low, high, first_low, first_high)
+
+
+def _share_ramps(fleet: Fleet, witness: Witness, hour: int) -> Floats:
+    """Ranges for the hours on both sides of an edge, within a ramp of each other throughout.
+
+    Each side gets half of the ramp that the witness leaves unused, and what the other cannot use.
+    So both keep room for reserve and for following the scenarios.
+    """
+    up, down = np.minimum(fleet.ramp_up, UNLIMITED), np.minimum(fleet.ramp_down, UNLIMITED)
+    before = witness.output[:, hour - 1]
+    least = np.maximum(fleet.low[:, hour], before - down)
+    most = np.minimum(fleet.high[:, hour], before + up)
+    after = np.where(witness.on[:, hour], witness.output[:, hour], before.clip(least, most))
+    middle = (before + after) / 2
+    first_high = np.minimum(most, np.maximum(middle + up / 2, fleet.low[:, hour - 1] + up))
+    first_low = np.maximum(least, np.minimum(middle - down / 2, fleet.high[:, hour - 1] - down))
+    ranges = np.array(
+        [
+            np.minimum(first_high - up, before),
+            np.maximum(first_low + down, before),
+            np.minimum(first_low, after),
+            np.maximum(first_high, after),
+        ]
+    )
+    may_run = (fleet.forced[:, hour] != FORCED_OFF) & (least <= most + 2 * SLACK)
+    unbound = np.array([-np.inf, np.inf, -np.inf, np.inf])[:, None]
+    return np.where(may_run & (witness.on[:, hour - 1] != 0), ranges, unbound)
 
 
 def between(fleet: Fleet, first: Edge | None, last: Edge | None) -> Fleet:
@@ -99,6 +124,8 @@ def between(fleet: Fleet, first: Edge | None, last: Edge | None) -> Fleet:
     if first is not None:
         fleet = fleet._replace(initial_hours=first.hours, initial_output=first.output)
         forced[first.carries_on, 0] = FORCED_ON
+        low[:, 0] = np.maximum(low[:, 0], first.first_low)
+        high[:, 0] = np.minimum(high[:, 0], first.first_high)
     if last is not None:
         # A hold longer than the slice is completed by the edge before it.
         on = last.hours > 0
