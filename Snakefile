@@ -23,6 +23,7 @@ rule all:
     default_target: True
     input:
         report_targets(STUDY),
+        result_targets(STUDY),
 
 
 include: "workflow/rules/retrieve.smk"
@@ -37,5 +38,13 @@ include: "workflow/rules/report.smk"
 include: "workflow/rules/benchmark.smk"
 
 
+onstart:
+    supervisor.started()
+
+
+onsuccess:
+    supervisor.ended()
+
+
 onerror:
-    supervisor.exit_on_bad_input()
+    supervisor.ended()

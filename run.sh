@@ -5,38 +5,61 @@ set -euo pipefail
 usage() {
     cat <<'TEXT'
 usage: ./run.sh STUDY [KEY=VALUE ...] [snakemake arguments] run a study, such as quick
+       ./run.sh studies                                     list the studies
        ./run.sh test [pytest options]                       run the tests
        ./run.sh setup                                       only install
 
-Needs Python 3.11 or newer; set PYTHON to choose one. Afterwards,
-`source .venv/bin/activate` puts `intrada` and `snakemake` on the PATH.
+Needs Python 3.11, 3.12 or 3.13, or 3.14 with a C compiler; set PYTHON to choose one.
+Afterwards, `source .venv/bin/activate` puts `intrada` and `snakemake` on the PATH.
 TEXT
 }
 
+# Succeeds if the interpreter $1 is at least Python 3.11 and at most 3.$2.
+suits() {
+    "$1" -c "import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, $2))" 2>/dev/null
+}
+
 find_python() {
-    for python in ${PYTHON:-python3 python3.11 python3.12 python3.13 python3.14 python}; do
-        if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
-            echo "$python"
-            return
-        fi
+    # The pinned libraries have wheels up to 3.13, so a newer Python is the last resort.
+    local newest python candidates=(python3 python3.13 python3.12 python3.11 python3.14 python)
+    if [[ -n ${PYTHON:-} ]]; then candidates=("$PYTHON"); fi
+    for newest in 13 14 99; do
+        for python in "${candidates[@]}"; do
+            if suits "$python" $newest; then
+                echo "$python"
+                return
+            fi
+        done
     done
-    echo "error: found no Python 3.11 or newer. Install one, or name it in PYTHON." >&2
+    echo "error: ${PYTHON:-the PATH} offers no Python 3.11 or newer. Name one in PYTHON." >&2
     return 2
 }
 
+# The installation behind an interpreter, which a virtual environment shares.
+origin() {
+    "$1" -c 'import os, sys; print(os.path.realpath(sys.base_prefix), sys.version)' 2>/dev/null
+}
+
 install() {
-    # The stamp is written last, so an interrupted or moved installation is made again.
-    local stamp=.venv/installed wanted python
-    wanted="$PWD $(cksum <pyproject.toml)"
-    if [[ -x .venv/bin/python && -f $stamp && $(<"$stamp") == "$wanted" ]]; then
+    # The stamp is written last, so an interrupted, failed or moved installation is made again.
+    local stamp=.venv/installed wanted python=.venv/bin/python
+    wanted="$PWD $(cat pyproject.toml constraints.txt | cksum)"
+    if [[ -n ${PYTHON:-} || ! -f $stamp ]] || ! suits $python 99; then python=$(find_python); fi
+    if [[ $(origin "$python") != "$(origin .venv/bin/python)" ]]; then
+        if [[ -f .venv/pyvenv.cfg ]]; then rm -rf .venv; fi
+    elif [[ -f $stamp && $(<$stamp) == "$wanted" ]]; then
         return
     fi
-    python=$(find_python)
     echo "Installing Intrada and its pinned libraries into .venv" >&2
-    "$python" -m venv .venv
+    rm -f $stamp
     # Byte-compiling every library takes longer than compiling the few modules that get used.
-    .venv/bin/python -m pip install --quiet --no-compile --editable '.[dev]'
-    echo "$wanted" >"$stamp"
+    if ! { [[ -x .venv/bin/pip ]] || "$python" -m venv .venv; } ||
+        ! .venv/bin/python -m pip install --quiet --no-compile -c constraints.txt -e '.[dev]'; then
+        echo "error: the installation with $("$python" --version) failed. Python 3.11 to 3.13" \
+            "need no compiler; choose one as in: PYTHON=python3.13 ./run.sh setup" >&2
+        return 2
+    fi
+    echo "$wanted" >$stamp
 }
 
 run_study() {
@@ -53,7 +76,7 @@ run_study() {
             previous=$word
         fi
     done
-    exec .venv/bin/python -m snakemake --config "${settings[@]}" "${options[@]}"
+    exec .venv/bin/python -m intrada run . --config "${settings[@]}" "${options[@]}"
 }
 
 case "${1:-}" in
@@ -68,6 +91,7 @@ command=$1
 shift
 case $command in
 setup) ;;
+studies) exec .venv/bin/python -m intrada studies ;;
 test) exec .venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile "$@" ;;
 *) run_study "$command" "$@" ;;
 esac

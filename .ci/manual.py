@@ -10,13 +10,16 @@ from pathlib import Path
 
 PAGES = [
     Path("README.md"),
+    Path("docs/index.md"),
     Path("docs/api.md"),
     Path("docs/reproduction.md"),
     *sorted(Path("docs/tutorials").glob("*.md")),
 ]
 OURS = re.compile(r"(\./run\.sh|snakemake|intrada) ")
 CHECKED_ELSEWHERE = re.compile(r"\./run\.sh (quick|test|setup)$")
-SHORT = re.compile(r"intrada (init|solve|audit|schedule|run demo)\b| figures$")
+SHORT = re.compile(
+    r"intrada (init|solve|audit|schedule|import|export|run demo)\b| (figures|studies)$"
+)
 
 
 def commands(page: Path) -> Iterator[str]:

@@ -25,7 +25,8 @@ CLASSES = {"Case", "Result", "InputError", "SolverError"}
 SHARED = "out alpha beta slice-hours unit-solver threads timezone"
 COMMANDS = {
     "init": "",
-    "run": "",
+    "run": "show-jobs",
+    "studies": "",
     "solve": f"{SHARED} deterministic price-method max-iterations",
     "schedule": f"{SHARED} prices abs-tol rel-tol",
     "audit": "timezone",

@@ -1,10 +1,11 @@
 import ast
-import re
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
 
 import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import intrada
 from intrada.locations import ROOT
@@ -14,16 +15,24 @@ EXTRAS = PROJECT["optional-dependencies"]
 
 
 def normal(requirement):
-    return re.sub(r"[-_.]", "-", requirement.partition("==")[0]).lower()
+    return canonicalize_name(Requirement(requirement).name)
 
 
-def test_conda_and_pip_install_the_same_versions():
-    environment = yaml.safe_load((ROOT / "environment.yml").read_text())
-    *conda, nested = environment["dependencies"]
-    assert "pip" in conda
-    pins = {*PROJECT["dependencies"], *EXTRAS["dev"]} - {"pip"}
-    assert set(nested["pip"]) - {"--editable ."} == pins
-    assert all("==" in pin for pin in [*pins, *EXTRAS["benchmark"]])
+def test_every_library_has_a_range_and_a_pin_within_it():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+    pinned = {canonicalize_name(pin.name): next(iter(pin.specifier)).version for pin in pins}
+    assert {spec.operator for pin in pins for spec in pin.specifier} == {"=="}
+    for text in [*PROJECT["dependencies"], *(line for extra in EXTRAS.values() for line in extra)]:
+        if normal(text) not in ("pip", "intrada"):
+            assert pinned[normal(text)] in Requirement(text).specifier
+    for text in {*PROJECT["dependencies"], *EXTRAS["pypsa"]} - {"pip"}:
+        assert ">=" in text and "==" not in text
+
+
+def test_conda_installs_the_pinned_versions():
+    *_, nested = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert "--constraint constraints.txt" in nested["pip"]
 
 
 def test_every_imported_library_is_declared():
@@ -36,7 +45,9 @@ def test_every_imported_library_is_declared():
                 imported.add(node.module.partition(".")[0])
     # pydantic pins its own core exactly.
     imported -= {*sys.stdlib_module_names, "intrada", "pydantic_core"}
-    declared = {normal(name) for name in [*PROJECT["dependencies"], *EXTRAS["benchmark"]]}
+    declared = {
+        normal(name) for name in [*PROJECT["dependencies"], *EXTRAS["pypsa"], *EXTRAS["benchmark"]]
+    }
     providers = packages_distributions()
     missing = [
         name for name in imported if not declared & set(map(normal, providers.get(name, [name])))

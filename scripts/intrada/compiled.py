@@ -4,14 +4,15 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from numbers import Number
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from numba.core.dispatcher import Dispatcher
 from platformdirs import user_cache_dir
@@ -71,14 +72,30 @@ class _Entries(CompileResultCacheImpl):
     _locator_classes = [_ByContent]  # noqa: RUF012
 
 
+# Seconds to wait for the cache's lock. A healthy job holds it for well under one.
+_patience = 20.0
+
+
+@contextmanager
+def _locked() -> Iterator[None]:
+    """A suspended job may hold the lock for ever. Once a wait has failed, none is made again."""
+    global _patience
+    try:
+        with FileLock(cache_folder() / "lock", timeout=_patience):
+            yield
+    except Timeout:
+        _patience = 0.0
+        raise
+
+
 class _SharedCache(FunctionCache):
-    """Numba's cache under a lock. A damaged entry or a full disk costs a compilation, no more."""
+    """Numba's cache under a lock. A damaged entry, full disk or held lock costs a compilation."""
 
     _impl_class = _Entries
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            with FileLock(cache_folder() / "lock"):
+            with _locked():
                 try:
                     return super().load_overload(sig, target_context)
                 except Exception:
@@ -89,7 +106,7 @@ class _SharedCache(FunctionCache):
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
-            with FileLock(cache_folder() / "lock"):
+            with _locked():
                 super().save_overload(sig, data)
         except OSError:
             pass

@@ -4,6 +4,7 @@ A job of the workflow prints its warnings to its log, which is replaced whenever
 """
 
 import logging
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -19,6 +20,11 @@ def print_warnings() -> None:
     """Send the package's warnings to standard error, each as one marked line."""
     if logging.lastResort:
         logging.lastResort.setFormatter(_OneLine())
+
+
+def without_passwords(text: str) -> str:
+    """The text with stars for the user and password of each URL."""
+    return re.sub(r"(?<=://)\S+@", "***@", text)
 
 
 def in_logs(logs: Iterable[Path]) -> list[str]:

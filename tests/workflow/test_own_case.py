@@ -81,7 +81,7 @@ def test_a_run_killed_in_a_slice_and_in_the_final_write_resumes_on_one_core(fini
         assert list(folder.rglob(".partial-*"))
         assert not (folder / STUDY / "stochastic/summary.json").exists()
 
-    text = intrada(*command)
+    text = intrada(*command, "--show-jobs")
     assert "slices/stochastic/cleared" in text
     assert "output: results/my study/slices" not in text
     assert list(folder.rglob(".partial-*")) == []

@@ -2,13 +2,14 @@
 
 import functools
 import json
+import os
 import shlex
 import sys
 from pathlib import Path
 
-from intrada.cli import supervisor
 from intrada.cli.failures import explained
 from intrada.cli.stamps import content_stamp
+from intrada.cli.supervisor import Supervisor
 from intrada.locations import RESOURCES, ROOT, WORKFLOW
 from intrada.settings.catalogue import STUDY_PATTERN, Catalogue, command_line_layer, read_layer
 from intrada.tables.config import read_config
@@ -28,19 +29,19 @@ with explained():
     STUDY = studies.selected
     studies.check(STUDY)
     if workflow.is_main_process:
-        supervisor.recover()
-        supervisor.collect_problems()
+        supervisor = Supervisor(workflow, studies.weeks(STUDY))
 
 settings = studies.settings
 variants = studies.variants
 owner = studies.owner
 
 # Rules run the interpreter that runs Snakemake, whatever is on the PATH. The mirror is no param of
-# any rule, because where a file came from is no reason to fetch it again.
+# any rule, because where a file came from is no reason to fetch it again. It is no part of a command
+# either, because those are printed and its URL may hold a password.
 PYTHON = shlex.quote(sys.executable)
-MIRROR_WORD = shlex.quote(settings(STUDY).mirror or "")
+os.environ["INTRADA_RUN_MIRROR"] = settings(STUDY).mirror or ""
 shell.prefix(
-    'set -euo pipefail; mirror={MIRROR_WORD}; intrada() ( exec {PYTHON} -P -m intrada "$@" ); '
+    'set -euo pipefail; mirror=$INTRADA_RUN_MIRROR; intrada() ( exec {PYTHON} -P -m intrada "$@" ); '
 )
 
 

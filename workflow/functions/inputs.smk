@@ -19,7 +19,9 @@ def facts(*names):
 
 
 RECORD_FACTS = facts("statistics", "capacities", "borders", "hydro", "load_model")
-CASE_FACTS = facts("plant_classes", "fuel_prices", "fuel_delivery", "hydro", "feed_in_bids", "capacities")
+CASE_FACTS = facts(
+    "plant_classes", "fuel_prices", "fuel_delivery", "hydro", "feed_in_bids", "capacities"
+)
 
 
 def record_file(study):

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from intrada.errors import InputError, SolverError
+from intrada.notices import without_passwords
 
 BAD_INPUT = 2
 FAILED = 3  # 1 is the audit's verdict
@@ -40,7 +41,7 @@ def _system_failure(error: OSError) -> tuple[int, str]:
 
 
 def _stop(code: int, *problems: str) -> NoReturn:
-    message = "".join(f"error: {problem}\n" for problem in problems)
+    message = without_passwords("".join(f"error: {problem}\n" for problem in problems))
     with suppress(OSError):  # the disk that holds the log may be the full one
         print(message, end="", file=sys.stderr, flush=True)
     if code == BAD_INPUT and (path := os.environ.get(PROBLEMS_VARIABLE)):

@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 import intrada
-from intrada.cli import audit, exchange, init, run, schedule, solve, step
+from intrada.cli import audit, exchange, init, run, schedule, solve, step, studies
 from intrada.cli.failures import explained
 from intrada.cli.options import PASS_ON
 from intrada.notices import print_warnings
@@ -15,6 +15,7 @@ from intrada.notices import print_warnings
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(init.init)
 app.command(context_settings=PASS_ON)(run.run)
+app.command()(studies.studies)
 app.command()(solve.solve)
 app.command()(schedule.schedule)
 app.command()(audit.audit)

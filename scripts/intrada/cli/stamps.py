@@ -10,12 +10,15 @@ from pathlib import Path
 
 STAMPS = Path(".snakemake/intrada/contents")
 _NO_DATA = (".", "~$")  # hidden files, and the locks that Excel keeps beside an open workbook
+stamped: set[Path] = set()  # the real place of every file and folder that a stamp stands for
 
 
 def content_stamp(*paths: Path) -> Path:
     """A file whose name changes with the names and bytes of these files, or of a folder's files."""
     digest = hashlib.sha256()
-    for file in (file for path in paths for file in _files(path)):
+    files = [file for path in paths for file in _files(path)]
+    stamped.update(path.resolve() for path in (*paths, *files))
+    for file in files:
         with file.open("rb") as opened:
             content = hashlib.file_digest(opened, "sha256").digest()
         digest.update(os.fsencode(file.name) + b"\0" + content)

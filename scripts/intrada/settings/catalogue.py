@@ -47,7 +47,7 @@ class Catalogue:
         folders = [CONFIG]
         if (folder / "config").resolve() != CONFIG:
             folders.append(folder / "config")
-        self._files = {
+        self.files = {
             path.stem: path
             for config in folders
             for path in sorted(config.glob("studies/*"))
@@ -59,6 +59,7 @@ class Catalogue:
         self._defaults = [_without(layer, "study") for layer in defaults]
         self._overrides = [_without(layer, "study") for layer in overrides]
         self._settings: dict[str, StudySettings] = {}
+        self._variants: dict[str, dict[str, None]] = {}
 
     def settings(self, study: str) -> StudySettings:
         if study not in self._settings:
@@ -67,9 +68,15 @@ class Catalogue:
 
     def variants(self, study: str) -> list[str]:
         """The full names of the studies derived from this one: declared, then swept."""
+        return [f"{study}{VARIANTS}{label}" for label in self._labels(study)]
+
+    def weeks(self, study: str) -> float:
+        """The length of a study's runs; 0 for a user's case, which only its tables can tell."""
         settings = self.settings(study)
-        labels = [*settings.variants, *sweep.variants(settings.whatif)]
-        return [f"{study}{VARIANTS}{label}" for label in labels]
+        if settings.case:
+            return 0.0
+        hours = settings.whatif.period_hours if settings.whatif.periods else settings.inputs.hours
+        return (hours or 8760) / 168
 
     def owner(self, study: str, *keys: str) -> str:
         """The furthest ancestor with the same settings under these keys, whose files it can use."""
@@ -88,11 +95,17 @@ class Catalogue:
         for variant in self.variants(study):
             self.check(variant)
 
+    def _labels(self, study: str) -> dict[str, None]:
+        if study not in self._variants:
+            settings = self.settings(study)
+            labels = [*settings.variants, *sweep.variants(settings.whatif)]
+            self._variants[study] = dict.fromkeys(labels)
+        return self._variants[study]
+
     def _resolve(self, study: str) -> StudySettings:
         parent, _, label = study.rpartition(VARIANTS)
         if parent and label not in self.settings(parent).variants:
-            if study not in self.variants(parent):
-                labels = [name.rpartition(VARIANTS)[2] for name in self.variants(parent)]
+            if label not in (labels := self._labels(parent)):
                 cure = suggestion(label, labels) if labels else "It has none."
                 raise InputError(f"study {parent} has no variant {label}. {cure}")
             return sweep.derive(self.settings(parent), label).model_copy(update={"variants": {}})
@@ -109,11 +122,11 @@ class Catalogue:
 
     def _file_layers(self, name: str, origin: str, chain: tuple[Path, ...] = ()) -> list[Layer]:
         _check_name(name, origin)
-        if name not in self._files:
+        if name not in self.files:
             raise InputError(
-                f"{origin}: there is no config/studies/{name}.yaml. {suggestion(name, self._files)}"
+                f"{origin}: there is no config/studies/{name}.yaml. {suggestion(name, self.files)}"
             )
-        path = self._files[name]
+        path = self.files[name]
         if path in chain:
             circle = " -> ".join(link.stem for link in (*chain, path))
             raise InputError(f"{origin}: the studies build on each other in a circle: {circle}.")

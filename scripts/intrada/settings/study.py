@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from intrada.errors import InputError
 from intrada.settings.benchmark import BenchmarkSettings
 from intrada.settings.decomposition import DecompositionSettings
 from intrada.settings.entsoe import EntsoeSettings
@@ -12,6 +13,7 @@ from intrada.settings.market import MarketSettings
 from intrada.settings.scenarios import ScenarioSettings
 from intrada.settings.section import Section
 from intrada.settings.whatif import WhatIfSettings
+from intrada.tables.conventions import Conventions
 
 
 class StudySettings(Section):
@@ -31,3 +33,12 @@ class StudySettings(Section):
     variants: dict[str, dict[str, Any]] = Field(
         {}, description="settings by label; each makes the study NAME/variants/LABEL"
     )
+
+    @field_validator("timezone")
+    @classmethod
+    def _timezone_exists(cls, timezone: str | None) -> str | None:
+        try:
+            Conventions(timezone=timezone or None)
+        except InputError as error:
+            raise ValueError(str(error).removeprefix("timezone: ")) from None
+        return timezone

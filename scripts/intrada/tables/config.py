@@ -9,11 +9,51 @@ import yaml
 from intrada.errors import InputError
 from intrada.tables.text import read_text
 
+# Far above any real config. They keep a wrong file or a chain of aliases from taking hours.
+MAX_CHARACTERS = 1_000_000
+MAX_VALUES = 50_000
+MAX_DEPTH = 30
+
 
 class _Loader(yaml.SafeLoader):
     """YAML without its surprises: NO, 007, 12:30 and dates stay text, and 1e-3 is a number."""
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._depth = self._values = 0
+        self._extent: dict[int, tuple[int, int]] = {}  # values and levels of each finished node
+
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node:
+        """An alias counts as all that it stands for, since whatever reads a config expands it."""
+        event, before = self.peek_event(), self._values
+
+        def refuse(problem: str) -> None:
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
+
+        too_deep = f"is nested more than {MAX_DEPTH} levels deep; build on a study with `base`"
+        if self._depth >= MAX_DEPTH:
+            refuse(too_deep)
+        self._depth += 1
+        node: Any = super().compose_node(parent, index)
+        self._depth -= 1
+        if isinstance(event, yaml.AliasEvent):
+            if id(node) not in self._extent:
+                refuse(f"*{event.anchor} refers to the value that holds it; write the value out")
+            values, levels = self._extent[id(node)]
+            self._values += values
+            if self._depth + levels > MAX_DEPTH:
+                refuse(too_deep)
+        else:
+            self._values += 1
+            inner = [] if isinstance(node, yaml.ScalarNode) else node.value
+            inner = [item[1] if isinstance(item, tuple) else item for item in inner]
+            levels = 1 + max((self._extent[id(item)][1] for item in inner), default=0)
+            self._extent[id(node)] = self._values - before, levels
+        if self._values > MAX_VALUES:
+            refuse(f"holds more than {MAX_VALUES:,} values; shorten its lists")
+        return node
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -47,6 +87,11 @@ def read_config(path: Path) -> dict[str, Any]:
 
 def parse_yaml(text: str, source: str) -> Any:
     """One YAML value, read by the same rules as a config. `source` names it in a message."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(
+            f"{source}: has more than {MAX_CHARACTERS:,} characters, which is too long for a "
+            "config. Shorten its lists, or check that it is the right file."
+        )
     try:
         return yaml.load(text.replace("\xa0", " "), _Loader)
     except yaml.MarkedYAMLError as error:
