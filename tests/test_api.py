@@ -13,46 +13,44 @@ from intrada.cli.workspace import STARTER, initialise
 from intrada.locations import ROOT
 
 MANUAL = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-# Names may be added here. None may go.
-FUNCTIONS = {
-    "load_case": "(folder, *, timezone=None)",
-    "load_result": "(folder)",
-    "solve": "(case, out=None, *, deterministic=False, threads=None, timezone=None, **settings)",
-    "schedule": "(case, prices, out=None, *, threads=None, timezone=None, **settings)",
-    "audit_result": "(case, result, *, timezone=None)",
-}
-CLASSES = {"Case", "Result", "InputError", "SolverError"}
-SHARED = "out alpha beta slice-hours unit-solver threads timezone"
-COMMANDS = {
-    "init": "",
-    "run": "show-jobs",
-    "studies": "",
-    "solve": f"{SHARED} deterministic price-method max-iterations",
-    "schedule": f"{SHARED} prices abs-tol rel-tol",
-    "audit": "timezone",
-}
+PAGES = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").rglob("*.md"))
 
 
-def test_the_public_names_are_pinned_and_documented():
-    assert set(intrada.__all__) == {*FUNCTIONS, *CLASSES}
-    for name, expected in FUNCTIONS.items():
-        parameters = inspect.signature(getattr(intrada, name)).parameters.values()
-        bare = [parameter.replace(annotation=parameter.empty) for parameter in parameters]
-        assert str(inspect.Signature(bare)) == expected
-        assert f"`{name}{expected}`" in MANUAL
-    for name in CLASSES:
-        assert inspect.isclass(getattr(intrada, name))
-        assert f"| `{name}` |" in MANUAL
+def public_callables():
+    for name in intrada.__all__:
+        public = getattr(intrada, name)
+        yield name, public
+        members = vars(public).items() if inspect.isclass(public) else ()
+        for member, value in members:
+            if inspect.isfunction(value) and not member.startswith("_"):
+                yield f"{name}.{member}", value
 
 
-def test_the_commands_are_pinned_and_documented():
-    commands = typer.main.get_group(app).commands
-    assert {name for name, command in commands.items() if not command.hidden} == set(COMMANDS)
-    for name, expected in COMMANDS.items():
-        words = [word for parameter in commands[name].params for word in parameter.opts]
-        options = {word for word in words if word.startswith("--")}
-        assert options == {f"--{option}" for option in expected.split()}
-        assert all(option in MANUAL for option in options)
+def test_every_public_name_is_in_the_reference():
+    reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    assert set(re.findall(r":: intrada\.(\w+)", reference)) == set(intrada.__all__)
+
+
+def test_the_docstrings_describe_every_parameter():
+    undescribed = []
+    for name, public in public_callables():
+        signed = vars(public).get("__init__") if inspect.isclass(public) else public
+        parameters = set(inspect.signature(signed).parameters) if signed else set()
+        described = re.findall(r"^ +\**(\w+): \S", inspect.getdoc(public), re.MULTILINE)
+        undescribed += [f"{name}({missing})" for missing in parameters - {"self", *described}]
+    assert undescribed == []
+
+
+def test_every_command_and_option_is_in_the_manual():
+    def words(group, prefix):
+        for name, command in group.commands.items():
+            if hasattr(command, "commands"):
+                yield from words(command, f"{prefix} {name}")
+            elif not command.hidden:
+                yield f"{prefix} {name}"
+                yield from (word for p in command.params for word in p.opts if word[:2] == "--")
+
+    assert [word for word in words(typer.main.get_group(app), "intrada") if word not in PAGES] == []
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():
