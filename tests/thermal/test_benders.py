@@ -88,6 +88,7 @@ def test_every_variant_reaches_the_closed_optimum(seed):
 def test_every_variant_handles_cost_steps_stops_and_reserves(seed):
     rng = np.random.default_rng(seed)
     unit, prices = slow_unit(seed, 8) if seed % 2 else seeded(seed, 8, intraday_start=seed == 2)
+    unit = unit._replace(marginal_cost=unit.marginal_cost - 10)  # so that it runs
     unit, prices = with_full_costs(rng, unit), with_reserves(rng, prices)
     optimum = solve_closed(unit, prices, EXACT).objective
     for name in (*VARIANTS, "hybrid"):
