@@ -4,7 +4,7 @@ from support.cases import random_case
 
 from intrada.case.arrays import to_system
 from intrada.errors import InputError
-from intrada.market import handover
+from intrada.market.horizon import handover
 from intrada.system import System
 
 
@@ -17,8 +17,10 @@ def stored(tmp_path):
 
 def test_a_system_comes_back_unchanged(stored):
     system, path = stored
-    for part, again in zip(system, handover.load(System, path), strict=True):
-        for values, same in zip(part[:4], again, strict=True):
+    loaded = handover.load(System, path)
+    assert loaded.step_hours == system.step_hours
+    for part, again in zip(system[:5], loaded[:5], strict=True):
+        for values, same in zip(part, again, strict=True):
             np.testing.assert_array_equal(values, same, strict=True)
 
 

@@ -5,8 +5,9 @@ import pytest
 from support.cases import random_case
 
 from intrada.audit.run import audit
-from intrada.market import dispatch, plan
+from intrada.market.horizon import slices
 from intrada.market.run import solve_case
+from intrada.market.schedule import dispatch
 from intrada.result.read import Result
 from intrada.settings.market import MarketSettings
 from intrada.thermal.solvers import UNIT_SOLVERS
@@ -38,7 +39,7 @@ def test_slices_join_into_a_schedule_that_obeys_every_rule(slice_hours, options,
 
 def test_the_path_of_large_cases_gives_nearly_the_cost_of_the_exact_one(tmp_path, monkeypatch):
     case = random_case(5, units=90, hours=96, intraday=("DE", "FR"), intraday_starts=True)
-    monkeypatch.setattr(plan, "OVERLAP", 12)
+    monkeypatch.setattr(slices, "OVERLAP", 12)
     monkeypatch.setattr(dispatch, "SMALL", 10**9)
     exact = solved(case, tmp_path / "exact", slice_hours=48).summary["expected_cost"]
     monkeypatch.setattr(dispatch, "SMALL", 0)

@@ -1,4 +1,4 @@
-"""One slice from start to end: prices, bound, repair, dispatch and lost opportunity cost."""
+"""One slice from start to end, as in the paper's section VI: prices, repair and dispatch."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -6,90 +6,65 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from intrada.market.certificate import lost_opportunity, lower_bound
-from intrada.market.dispatch import Dispatch
-from intrada.market.history import History
-from intrada.market.price_iteration import Multipliers, iterate_prices
-from intrada.market.quantities import commitments, quantities
-from intrada.market.repair import descend, repair, slow_first
-from intrada.market.state import Market
-from intrada.market.subgradient import subgradient
+from intrada.market.iteration import Market
+from intrada.market.prices.history import History
+from intrada.market.prices.method import PriceMethod
+from intrada.market.prices.proximal import proximal
+from intrada.market.prices.subgradient import subgradient
+from intrada.market.schedule.quantities import by_market, commitments, quantities
+from intrada.market.schedule.regret import lost_opportunity
+from intrada.market.schedule.repair import repair
 from intrada.result.outcome import Outcome
 from intrada.settings.market import MarketSettings
-from intrada.system import SURPLUS_COST, UNSERVED_COST, System
+from intrada.system import System
 
-Show = Callable[[str], None]
+PRICE_METHODS: dict[str, PriceMethod] = {"proximal": proximal, "subgradient": subgradient}
 
 
 def clear(
-    system: System, settings: MarketSettings, threads: int = 1, show: Show = lambda _: None
+    system: System,
+    settings: MarketSettings,
+    threads: int = 1,
+    show: Callable[[str], None] = lambda _: None,
 ) -> Outcome:
     """`show` receives a line of progress now and then."""
-    seconds: dict[str, float] = {}
-    with _timed(seconds, "prices"):
-        market = Market(system)
-        if settings.price_method == "subgradient":
-            multipliers, history = _as_published(market, settings, threads, show)
-        else:
-            history = History(system.zones)
-            multipliers = iterate_prices(market, settings, history, threads, show)
-        price = np.clip(multipliers.price, -SURPLUS_COST, UNSERVED_COST)
-    with _timed(seconds, "bound"):
-        neutral_price = np.clip(multipliers.neutral_price, -SURPLUS_COST, UNSERVED_COST)
-        bound = lower_bound(market, neutral_price, threads)
-    with _timed(seconds, "repair"):
+    notes: dict[str, float] = {}
+    history = History(system.zones, show)
+    with _timed(notes, "prices"):
+        market = Market(system, threads)
+        multipliers = PRICE_METHODS[settings.price_method](market, settings, history)
+        price = market.within_limits(multipliers.price)
+    with _timed(notes, "bound"):
+        neutral_price = market.without_premium(market.within_limits(multipliers.neutral_price))
+        bound = market.dual_value(neutral_price)
+    with _timed(notes, "repair"):
         show("repair and dispatch")
-        found = _repair(market, settings, bound, multipliers, show)
-        day_ahead, intraday = quantities(market, found, price)
-    with _timed(seconds, "lost_opportunity"):
-        regrets = lost_opportunity(market, price, found, day_ahead, threads)
+        market.freeze_risk(multipliers.price)
+        cost = repair(market, bound, settings.gap_tolerance, show).expected_cost
+        day_ahead, intraday = quantities(market, price)
+    with _timed(notes, "lost_opportunity"):
+        regrets = lost_opportunity(market, price, day_ahead)
 
-    cost, nodes = found.expected_cost, market.nodes
     history.record(int(multipliers.notes["iterations"]) + 1, "dispatch", cost, np.zeros(1), 0.0)
-    gap_met = cost - bound <= settings.gap_tolerance * abs(cost) + 1e-6
+    notes["gap_met"] = float(cost - bound <= settings.gap_tolerance * abs(cost) + 1e-6)
     # The two can differ by rounding alone, and a lower number is a bound too.
     bound = min(bound, cost) if bound - cost < 1e-8 * abs(cost) + 1e-3 else bound
-    by_node, by_zone = np.split(price, [len(nodes.zone)])
     return Outcome(
-        by_zone,
-        by_node[system.zones.intraday[nodes.zone]].reshape(system.zones.forecast_error.shape),
-        *commitments(market, found),
+        price.day_ahead,
+        by_market(market, price.energy, np.arange(len(price.day_ahead)))[1],
+        *commitments(market),
         day_ahead,
         intraday,
         cost,
         bound,
         *regrets,
         history.columns(bound),
-        multipliers.notes | {"gap_met": float(gap_met)} | seconds,
+        multipliers.notes | notes,
     )
 
 
-def _as_published(
-    market: Market, settings: MarketSettings, threads: int, show: Show
-) -> tuple[Multipliers, History]:
-    """The paper's subgradient. Its last answers are the commitment that repair begins with."""
-    system, nodes = market.system, market.nodes
-    start = nodes.expectation(market.balance.price)
-    found = subgradient(system, settings, start, threads, lambda k: show(f"price iteration {k}"))
-    by_node = found.price_day_ahead[nodes.zone]
-    by_node[system.zones.intraday[nodes.zone]] = found.price_intraday.reshape(-1, system.hours)
-    price = np.concatenate([by_node, found.price_day_ahead])
-    market.impose(market.by_row(found.commitments))
-    return Multipliers(price, price, found.notes), found.history
-
-
-def _repair(
-    market: Market, settings: MarketSettings, bound: float, multipliers: Multipliers, show: Show
-) -> Dispatch:
-    if settings.price_method == "subgradient":
-        return descend(market, slow_first(market)).found
-    if market.hedged:
-        market.fix_risk(multipliers.price)
-    return repair(market, bound, settings.gap_tolerance, show)
-
-
 @contextmanager
-def _timed(seconds: dict[str, float], step: str) -> Iterator[None]:
+def _timed(notes: dict[str, float], step: str) -> Iterator[None]:
     start = time.perf_counter()
     yield
-    seconds[f"seconds_{step}"] = time.perf_counter() - start
+    notes[f"seconds_{step}"] = time.perf_counter() - start

@@ -13,7 +13,7 @@ from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
 from intrada.market.clearing import clear
-from intrada.market.plan import slices, storage_levels
+from intrada.market.horizon.slices import slices, storage_levels
 from intrada.result.folder import check_destination
 from intrada.result.outcome import Outcome
 from intrada.result.write import write_result

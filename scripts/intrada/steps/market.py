@@ -11,7 +11,7 @@ import numpy as np
 import typer
 
 from intrada.files import atomic
-from intrada.market import handover
+from intrada.market.horizon import handover
 from intrada.result.outcome import Outcome
 from intrada.settings.market import MarketSettings
 from intrada.system import Floats, System
@@ -44,7 +44,7 @@ def levels(case: Path, out: Path) -> None:
     """Plan the storages over the whole horizon."""
     from intrada.case.arrays import to_system
     from intrada.case.read import read_case
-    from intrada.market.plan import storage_levels
+    from intrada.market.horizon.slices import storage_levels
 
     system = to_system(read_case(case).deterministic(), alpha=0.0, beta=0.0)
     handover.save(Levels(storage_levels(system)), out)
@@ -55,7 +55,7 @@ def plan(case: Path, levels: Path, out: Path, run: Run, settings: Settings = "{}
     """Write each slice with its edges to the folder OUT."""
     from intrada.case.arrays import to_system
     from intrada.case.read import read_case
-    from intrada.market.plan import slices
+    from intrada.market.horizon.slices import slices
 
     market = MarketSettings.model_validate_json(settings)
     tables = read_case(case)

@@ -1,0 +1,82 @@
+"""The balances that a market must meet, and the places at which each holds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from intrada.compiled import kernel
+from intrada.system import Floats, Ints, System
+
+# €/MWh; sizes the steps where no unit has a cost. Any usual price serves.
+USUAL_PRICE = 30.0
+
+
+class Balances(NamedTuple):
+    """A price or a quantity for every balance, by place and hour.
+
+    A day-ahead quantity is firm: it is delivered in every scenario, so it counts in each energy
+    balance of its zone. Its price is the expected energy price plus the zone's risk premium.
+    """
+
+    energy: np.ndarray  # by node, equation (7)
+    day_ahead: np.ndarray  # by zone, equation (6)
+
+    def full(self, value: float) -> "Balances":
+        return Balances(*(np.full(part.shape, value) for part in self))
+
+    def copy(self) -> "Balances":
+        return Balances(*(part.copy() for part in self))
+
+
+class Nodes(NamedTuple):
+    """A node is a zone, or one scenario of a zone that has an intraday market."""
+
+    first: Ints  # zone z has the nodes first[z] to first[z + 1]
+    zone: Ints
+    weight: Floats  # the scenario's probability, or 1
+    demand: Floats  # (node, hour): load less feed-in, and the forecast error
+    zone_size: Floats  # MW; with `typical_price`, the scale of the price step
+    typical_price: float
+
+    def of_zone(self, zone: int) -> slice:
+        return slice(self.first[zone], self.first[zone + 1])
+
+    def expectation(self, values: Floats) -> Floats:
+        """From (node, hour) to (zone, hour)."""
+        return np.add.reduceat(values * self.weight[:, None], self.first[:-1])
+
+    def spread(self, zones: Ints) -> tuple[Ints, Ints]:
+        """One copy of each asset at each node of its zone: the asset and node of every copy."""
+        counts = np.diff(self.first)[zones]
+        asset = np.repeat(np.arange(len(zones)), counts)
+        scenario = np.arange(len(asset)) - (np.cumsum(counts) - counts)[asset]
+        return asset, self.first[zones][asset] + scenario
+
+    def zeros(self) -> Balances:
+        return Balances(np.zeros_like(self.demand), np.zeros_like(self.demand[self.first[:-1]]))
+
+
+def build_nodes(system: System) -> Nodes:
+    zones, fleet = system.zones, system.fleet
+    counts = np.where(zones.intraday, len(zones.probability), 1)
+    zone = np.repeat(np.arange(len(counts)), counts)
+    weight, intraday = np.ones(len(zone)), zones.intraday[zone]
+    weight[intraday] = np.tile(zones.probability, int(zones.intraday.sum()))
+    demand = (zones.load - zones.feed_in)[zone]
+    demand[intraday] += zones.forecast_error.reshape(-1, system.hours)
+
+    capacity = fleet.high.mean(axis=1)
+    costs = (np.abs(fleet.marginal_cost.mean(axis=1)) * capacity + np.abs(fleet.no_load_cost)).sum()
+    typical = max(costs / capacity.sum(), 0.01) if costs and capacity.any() else USUAL_PRICE
+    size = np.maximum(np.abs(zones.load), zones.feed_in).mean(axis=1)
+    size = np.maximum(size, np.bincount(fleet.zone, capacity, len(size)))
+    size = np.maximum(size, 0.2 * size.mean() + 1e-3)  # a transit zone has no size of its own
+    return Nodes(np.append(0, np.cumsum(counts)), zone, weight, demand, size, float(typical))
+
+
+@kernel
+def add_at(total: Floats, place: Ints, values: Floats) -> None:
+    """`np.add.at` for whole rows, which numpy does element by element."""
+    for row in range(len(place)):
+        for t in range(values.shape[1]):
+            total[place[row], t] += values[row, t]

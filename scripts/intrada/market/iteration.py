@@ -1,0 +1,115 @@
+"""A market that is being cleared: an auction in which units commit and sellers hedge."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from intrada.market.auction import Auction
+from intrada.market.balances import Balances
+from intrada.market.participants.blocks import UnitBlocks
+from intrada.market.participants.units.fleet import ThermalUnits
+from intrada.market.participants.units.response import View, price_hours
+from intrada.market.prices.equilibrium import RiskEquilibrium
+from intrada.system import Floats, States, System
+
+# These six were chosen by trial on European weeks, for the least time to settled prices.
+START_SWEEPS = 200  # sweeps without commitment that give the first prices
+SWEEPS = 10  # sweeps after each answer of the units
+INERTIA = 0.8  # share of the price scale at which a unit changes over in one step
+MEMORY = 0.6  # share of a node's damping that outlasts an iteration without moves
+REST = 5  # iterations between two answers of a unit at rest; one that has moved answers for longer
+HEDGING_SWEEPS = 2  # steps of the risk equilibrium in each iteration
+
+
+class Market(Auction):
+    def __init__(self, system: System, threads: int = 1) -> None:
+        super().__init__(system, UnitBlocks)
+        self.sweep(START_SWEEPS)
+        self.units = units = ThermalUnits(system, self.nodes, threads)
+        self.seat(units)
+        units.impose(self.price)
+        self.risk = RiskEquilibrium(self, units) if system.zones.intraday.any() else None
+        self.hedged = False  # whether the iterations weigh risk and clear day-ahead sales
+        rows = len(units.rows.unit)
+        # What aversion to risk adds to the cost of an on-hour and of headroom; see `freeze_risk`.
+        self.risk_cost = np.zeros((rows, 2, system.hours))
+        self.iterations = 0
+        self.undecided = np.ones(rows, dtype=bool)  # rows that repair has not yet fixed
+        self._activity, self._last_price = self.nodes.zeros(), self.price.copy()
+        self._last_move = np.zeros(rows, dtype=np.int64)
+
+    @property
+    def coming_price(self) -> Balances:
+        """Units answer prices one step ahead, which keeps the two sides from circling."""
+        pairs = zip(self.price, self._last_price, strict=True)
+        return self.within_limits(Balances(*(2.0 * now - last for now, last in pairs)))
+
+    def iterate(self, on: States | None = None) -> Callable[[], float] | None:
+        """The units answer, the prices move, and the sellers hedge.
+
+        `on`, by row and hour, is the answer of another unit solver to `coming_price`. If all units
+        answered, the result is a function that gives the Lagrangian's value.
+        """
+        everyone = on is not None or self.iterations % REST == 0
+        asked = self.undecided & (everyone | (self.iterations - self._last_move <= REST + 1))
+        price, inertia = self.coming_price, Balances(*(INERTIA * part for part in self.scale))
+        value, moved, activity = self.units.answer(np.flatnonzero(asked), price, inertia, on)
+        self._last_move[moved] = self.iterations
+        for last, now, lasting, new in zip(
+            self._last_price, self.price, self._activity, activity, strict=True
+        ):
+            last[:], lasting[:] = now, np.maximum(new, MEMORY * lasting)
+        self.sweep(SWEEPS, self._activity.energy + self._activity.day_ahead[self.nodes.zone])
+        if self.hedged and self.risk:
+            self.risk.update(self.price)
+            self.risk.sweep(self.price, HEDGING_SWEEPS)
+            self.premium[self.risk.zones] = self.risk.premium
+            self.units.weight[self.risk.units] = self.risk.sellers.weight[: len(self.risk.units)]
+        self.iterations += 1
+        return (lambda: self.dual_value(price, value)) if everyone else None
+
+    def freeze_risk(self, price: Balances) -> None:
+        """Count the units' view of risk at these prices as a cost, so that repair keeps it."""
+        units, neutral = self.units, self.without_premium(price)
+        averse = self.hedged and self.risk is not None and self.risk.averse
+        self.hedged, self.premium[:] = False, averse * (price.day_ahead - neutral.day_ahead)
+        own = View(price, units.weight, units.forced)
+        fair = View(neutral, np.full_like(units.weight, self.system.zones.probability), own.forced)
+        for row in np.flatnonzero(averse & (units.rows.stop - units.rows.first > 1)).tolist():
+            for sign, view in ((1.0, own), (-1.0, fair)):
+                price_hours(units.rows, row, view, units.outputs, units.scratch.terms)
+                self.risk_cost[row] += sign * units.scratch.terms[:2]
+
+    def uncovered(self) -> Floats:
+        """`RiskEquilibrium.uncovered` for all zones."""
+        uncovered = np.full((2, *self.premium.shape), -np.inf)
+        if self.risk:
+            uncovered[:, self.risk.zones] = self.risk.uncovered()
+        return uncovered
+
+    def snapshot(self) -> Callable[[], None]:
+        """A function that brings back the present commitments, schedules and prices."""
+        merit = self.merit
+        arrays = [
+            *(*self._activity, *self._last_price, self._last_move, self.undecided, *self.price),
+            *(merit.width, merit.marginal, merit.below, merit.margin, merit.supply),
+            *(array for party in self.participants for array in party.state),
+        ]
+        copies = [array.copy() for array in arrays]
+
+        def restore() -> None:
+            for array, copy in zip(arrays, copies, strict=True):
+                array[:] = copy
+
+        return restore
+
+    def imbalance(self, zone: int) -> tuple[Floats, Floats]:
+        """Demand less supply of a zone: day-ahead by hour, and intraday by scenario and hour."""
+        nodes = self.nodes.of_zone(zone)
+        physical = (self.left_to_merit_order() - self.merit.supply)[nodes]
+        if self.hedged and self.risk and self.system.zones.intraday[zone]:
+            day_ahead = self.risk.shortfall()[np.searchsorted(self.risk.zones, zone)]
+        else:
+            # Without a premium, sellers are content with any sale, such as their expected output.
+            day_ahead = self.nodes.weight[nodes] @ physical
+        return day_ahead, physical - day_ahead

@@ -1,0 +1,77 @@
+"""What the market asks of a participant. Equations (M1), (M2), ... are those of docs/method.md."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from intrada.compiled import kernel
+from intrada.market.balances import Balances, Nodes
+from intrada.market.merit_order import MeritOrder, Offers
+from intrada.market.programme import Redispatch
+from intrada.system import Floats, System
+
+
+class Sweep(NamedTuple):
+    """What the participants see and write in one primal-dual sweep."""
+
+    price: Balances
+    scale: Balances  # €/MWh: the change of price that counts as large
+    slope: Balances  # MW per €/MWh by which the steps can react
+    supply: Balances  # after the steps, extrapolated by one more
+    steady: Balances  # supply that takes no steps until they are sized again
+
+
+class Participant:
+    """Adds terms to the balances. This class adds none; a participant overrides what it needs.
+
+    It answers prices through offers in the merit order, or through steps of its own, or both.
+    """
+
+    offers: Offers | None = None
+    state: tuple[np.ndarray, ...] = ()  # the arrays that hold its schedule
+
+    def __init__(self, system: System, nodes: Nodes) -> None:
+        self.system, self.nodes = system, nodes
+
+    # The price step
+
+    def enter(self, merit: MeritOrder, first_offer: int) -> None:
+        """Give its offers their quantities."""
+
+    def size_steps(self, sweep: Sweep) -> None:
+        """Choose its step sizes, (M6), and add them to `sweep.slope`."""
+
+    def move(self, sweep: Sweep) -> None:
+        """Take a projected step at `sweep.price`, (M5), and add to `sweep.supply`."""
+
+    def add_supply(self, supply: Balances) -> None:
+        """Add what it supplies outside the merit order."""
+
+    # The bound
+
+    def best_value(self, price: Balances) -> Floats:
+        """By asset, the least expected cost less revenue at these prices: its term in (M13)."""
+        return np.zeros(0)
+
+    # The dispatch
+
+    def make_feasible(self, price: Balances) -> None:
+        """Move by the little that the sweeps leave it off its own constraints."""
+
+    def add_columns(self, programme: Redispatch) -> None:
+        """State how it may change what it supplies outside the merit order."""
+
+    def settle(self, merit: MeritOrder, first_offer: int) -> float:
+        """Read what the merit order takes of its offers. Returns its schedule's expected cost."""
+        return 0.0
+
+
+@kernel
+def step_size(extent: float, price_scale: float, reduced_cost: float) -> float:
+    """MW per €/MWh, (M6). A quantity that prices hold at a limit gets a short step.
+
+    Prices move in inverse proportion to the steps around them, so this is what lets a price climb
+    to scarcity quickly once every line and storage is at its limit.
+    """
+    distance = price_scale + abs(reduced_cost)
+    return extent * price_scale / (distance * distance)

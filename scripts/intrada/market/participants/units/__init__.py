@@ -1,0 +1,1 @@
+"""Thermal units in the market: their commitments, answers to prices, and outputs."""
