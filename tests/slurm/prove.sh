@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Runs the starter study on a real single-node Slurm on loopback, and again locally, and compares.
+# Then hangs the workflow's process up during a job and starts again, and tries bad input.
 # Needs root, `intrada` on the PATH, and Debian's slurmctld, slurmd, slurm-client and munge.
 # Arguments are Snakemake targets; without any, the whole study runs.
 set -euo pipefail
@@ -86,16 +87,60 @@ start slurmctld -D
 start slurmd -D -N "$host"
 await "sinfo --noheader --format %t | grep -qx idle"
 
-study=(--config "market={slice_hours: 24, gap_tolerance: 1}" -- "$@")
+market="slice_hours: 24, gap_tolerance: 1"
+on_slurm=(intrada run "$state/cluster" --profile workflow/profiles/slurm
+    --slurm-status-command squeue --slurm-no-account
+    --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 2)
+compare() {
+    python "$here/../support/compare.py" "$state"/{cluster,local}/results/my-study
+}
+count() {
+    squeue --noheader --states "$1" | wc -l
+}
+drain() {
+    while squeue --noheader | grep -q .; do sleep 1; done
+}
+
 intrada init "$state/cluster" >/dev/null
 intrada init "$state/local" >/dev/null
-intrada run "$state/local" --cores 1 "${study[@]}"
-intrada run "$state/cluster" --profile workflow/profiles/slurm \
-    --slurm-status-command squeue --slurm-no-account \
-    --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 2 "${study[@]}"
+intrada run "$state/local" --cores 1 --config "market={$market}" -- "$@"
+"${on_slurm[@]}" --config "market={$market}" -- "$@"
+(($(count completed) > 0)) || refuse "no job ran on Slurm."
+compare
+echo "$(count completed) jobs ran on Slurm, and their results equal the local run's."
 
-squeue --states all --format "%.5i %.10T %.5C %.11m %.11l %k"
-completed=$(squeue --noheader --states completed | wc -l)
-((completed > 0)) || refuse "no job ran on Slurm."
-python "$here/../support/compare.py" "$state"/{cluster,local}/results/my-study
-echo "$completed jobs ran on Slurm, and their results equal the local run's."
+# Starts a run with another setting, and hangs it up while a job is about to store its slice.
+hang_up() {
+    STALL_BEFORE='stochastic/cleared/0*1\.npz$' STALL_FLAG=$state/stalled \
+        PYTHONPATH=$here/../support/killer${PYTHONPATH:+:$PYTHONPATH} \
+        "${on_slurm[@]}" --config "market={$market, price_method: subgradient}" -- "$@" &
+    local driver=$!
+    while [[ ! -e $state/stalled ]]; do
+        kill -0 $driver || refuse "the run ended before its job stalled."
+        sleep 1
+    done
+    kill -HUP $driver
+    wait $driver || true
+    (($(count running) > 0)) || refuse "no job outlived the run."
+}
+
+hang_up "$@"
+"${on_slurm[@]}" --config "market={$market}" -- "$@"
+rm "$state/stalled"
+drain
+(($(count cancelled) > 0)) || refuse "the restart cancelled no job."
+compare
+echo "A restart cancelled the job that would have ended last."
+
+hang_up "$@"
+rm "$state/stalled"
+drain
+"${on_slurm[@]}" --config "market={$market}" -- "$@"
+compare
+echo "A restart discarded the slice of a job that had ended unseen."
+
+echo "Unit without a zone" >>"$state/cluster/case/units.csv"
+status=0
+"${on_slurm[@]}" --config "market={$market}" -- "$@" || status=$?
+((status == 2 && $(count failed) == 1)) || refuse "bad input gave $status, after $(count failed) tries."
+echo "Bad input was tried once."
