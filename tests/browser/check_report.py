@@ -2,8 +2,7 @@
 
     python tests/browser/check_report.py results/quick/report.html [--screenshots DIR]
 
-It needs `pip install playwright` and Chromium on the PATH, so it is no part of .ci/run. It also
-takes the page that `snakemake --report` writes.
+It needs Chromium on the PATH, and also takes the page that `snakemake --report` writes.
 """
 
 import argparse
@@ -37,8 +36,10 @@ CHECKS = {
 
 def own_report(page, path, screenshots):
     problems = []
+    page.wait_for_selector("#explore-status", state="detached")
     for name, width in WIDTHS.items():
         page.set_viewport_size({"width": width, "height": 900})
+        page.wait_for_timeout(500)  # the charts follow the width
         for what, script in CHECKS.items():
             problems += [f"{name}: {what}: {found}" for found in page.evaluate(script)]
         if screenshots:

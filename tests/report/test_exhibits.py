@@ -10,12 +10,15 @@ from support.cases import random_frames
 from support.studies import validated_study
 
 from intrada.case.build import make_case
+from intrada.case.read import read_case
 from intrada.report import style
 from intrada.report.draw import draw, house_style
 from intrada.report.exhibits import catalogue
+from intrada.report.explorer.tables import store
 from intrada.report.figures.prices import figure_5_prices
 from intrada.report.page import write_page
 from intrada.report.stored import read_tables
+from intrada.result.read import Result
 
 FORMULA, MARKUP, MATH = "=1+1", '<script a="', r"_$\bad{$ & 5%"
 
@@ -44,17 +47,17 @@ def figures(study):
             for exhibit in catalogue()
             if exhibit.kind == "figure" and (arguments := exhibit.arguments(tables))
         }
-    return {name: one[0] if isinstance(one, tuple) else one for name, one in made.items()}
+    return {name: one[0] if isinstance(one, tuple) else one for name, one in made.items() if one}
 
 
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.links, self.ids, self.texts = set(), [], set(), []
+        self.tags, self.links, self.ids, self.texts = [], [], set(), []
         self.feed(path.read_text("utf-8"))
 
     def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
+        self.tags.append(tag)
         self.links += [value for key, value in attributes if key in ("src", "href")]
         self.ids |= {value for key, value in attributes if key == "id"}
 
@@ -65,6 +68,9 @@ class Page(HTMLParser):
 @pytest.fixture(scope="module")
 def page(study):
     names = [exhibit.name for exhibit in catalogue() if exhibit.kind == "table"]
+    store(read_case(study / "case"), Result(study / "stochastic"), study / "tables")
+    (study / "logs").mkdir()
+    (study / "logs" / "case.log").write_text("read\nwarning: the column '<b>' has no effect.\n")
     write_page(study, draw(study, [*names, "dispatch"]))
     return Page(study / "report.html")
 
@@ -116,7 +122,7 @@ def test_a_legend_keeps_a_name_with_a_leading_underscore_and_dollar_signs():
 
 
 def test_names_stay_text_in_the_report(page):
-    assert "script" not in page.tags
+    assert page.tags.count("script") == 3  # the library, the data and the controls
     assert {FORMULA, MATH, "NA", "007"} <= set(page.texts)
     assert page.texts.count(MARKUP) == 3  # the subtitle, a technology and a setting
 
@@ -129,10 +135,14 @@ def test_the_report_needs_no_other_file_and_its_links_lead_somewhere(page):
     }
 
 
-def test_the_report_warns_of_what_a_reader_must_know(page):
+def test_the_report_warns_of_what_a_reader_must_know(study, page):
     assert "1 of 18 slices missed a tolerance." in page.texts
     assert "Slices that missed their tolerance" in page.texts
     assert any(text.startswith("This is a what-if") for text in page.texts)
+    assert "the column '<b>' has no effect." in page.texts
+    unsettled = Result(study / "stochastic").warnings[0]
+    assert "did not settle" in unsettled
+    assert f"Run stochastic: {unsettled}" in page.texts
 
 
 def test_no_cell_of_a_csv_file_is_a_formula(study, page):

@@ -89,3 +89,15 @@ def test_a_damaged_table_is_named(results, content):
     (results / "mine" / "tables" / "price_duration.csv").write_bytes(content)
     with pytest.raises(InputError, match=r"price_duration\.csv"):
         draw(results / "mine")
+
+
+def test_publishing_replaces_its_own_files_and_no_others(results):
+    (results / "mine" / "tables" / "price_duration.csv").unlink()
+    publish.publish(results, "mine")
+    published = results / "published" / "mine"
+    for name in ("figures/mine.csv", "notes.md"):
+        (published / name).write_text("x")
+    (results / "mine/tables/audit_checks.csv").rename(results / "mine/tables/other.csv")
+    publish.publish(results, "mine")
+    left = {str(path) for path in files(published)}
+    assert left == {"README.md", "figures/mine.csv", "notes.md", "tables/other.csv"}

@@ -9,7 +9,10 @@ def report_targets(study):
 
 
 def report_inputs(wildcards):
-    return stage_targets(wildcards.study)
+    """A sweep has no run of its own to explore."""
+    study = wildcards.study
+    series = [f"results/{study}/tables/series.parquet"] if study in sweep_members(study) else []
+    return stage_targets(study) + series
 
 
 def published_studies(wildcards):

@@ -4,12 +4,36 @@
 report: "../report/workflow.rst"
 
 
+rule explore:
+    input:
+        audit="results/{study}/stochastic/audit.json",
+        case="results/{study}/case/case.yaml",
+    output:
+        series="results/{study}/tables/series.parquet",
+        plants="results/{study}/tables/plants.parquet",
+    log:
+        "results/{study}/logs/explore.log",
+    benchmark:
+        "results/{study}/logs/explore.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("explore"),
+    params:
+        study=subpath(input.case, ancestor=2),
+    shell:
+        "intrada step report explore {params.study:q} > {log:q} 2>&1"
+
+
+# Snakemake empties a folder that is an output, and figures/ may hold a user's own files. So the
+# output is a folder of copies, from which `snakemake --report` takes its images.
 rule draw:
     input:
         tables=report_inputs,
     output:
-        figures=report(
-            directory("results/{study}/figures"),
+        gallery=report(
+            directory("results/{study}/.gallery"),
             patterns=["{name}.png"],
             caption="../report/figure.rst",
             category=lambda wildcards: reported_exhibit(wildcards).topic.capitalize(),
@@ -36,7 +60,28 @@ rule draw:
     params:
         study=subpath(output.page, parent=True),
     shell:
-        "intrada step report draw {params.study:q} --processes {threads} > {log:q} 2>&1"
+        "intrada step report draw {params.study:q} --gallery {output.gallery:q}"
+        " --processes {threads} > {log:q} 2>&1"
+
+
+# Only runs if the folder is named as a target.
+rule figure_folder:
+    input:
+        "results/{study}/report.html",
+    output:
+        update(directory("results/{study}/figures")),
+    log:
+        "results/{study}/logs/figure_folder.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("figure_folder"),
+    params:
+        study=subpath(input[0], parent=True),
+    shell:
+        "intrada step report draw {params.study:q} > {log:q} 2>&1"
 
 
 # It declares no input, so that it can never cause a download or a solve.

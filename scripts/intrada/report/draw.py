@@ -24,6 +24,7 @@ from intrada.report.typeset import latex
 from intrada.tables.write import write_csv
 
 DPI = 300
+SUFFIXES = (".pdf", ".png", ".csv", ".tex", ".txt")  # of an exhibit's files
 
 
 @contextmanager
@@ -58,7 +59,7 @@ def _write(exhibit: Exhibit, tables: Mapping[str, pd.DataFrame], folder: Path) -
     with house_style():
         made = None if arguments is None else _make(exhibit, arguments, folder.parent)
         if arguments is None or made is None:
-            for suffix in (".pdf", ".png", ".csv", ".tex", ".txt"):
+            for suffix in SUFFIXES:
                 stem.with_suffix(suffix).unlink(missing_ok=True)
             return False
         if exhibit.kind == "table":

@@ -1,6 +1,6 @@
 """The first screen of a report: a few numbers, and whatever a reader must not overlook."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -24,8 +24,8 @@ class Notice(NamedTuple):
     topic: str  # where the details are
 
 
-def _count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+def _count(amount: float, noun: str) -> str:
+    return f"{amount:,.15g} {noun}{'' if amount == 1 else 's'}"
 
 
 def _settings(tables: Tables) -> dict[str, str]:
@@ -45,8 +45,10 @@ def scope(tables: Tables) -> list[str]:
     if first["run"] != "stochastic":
         return [f"A sweep of {_count(len(runs), 'run')}"]
     start = pd.Timestamp(first["first_hour"])
+    step = first.get("step_minutes", 60)
     return [
-        f"{_count(first['hours'], 'hour')} from {start:%Y-%m-%d %H:%M} UTC",
+        f"{_count(first['hours'], 'hour')} from {start:%Y-%m-%d %H:%M} UTC"
+        + ("" if step == 60 else f" in steps of {step} minutes"),
         _count(first["zones"], "zone"),
         _count(first["intraday_zones"], "intraday market"),
         _count(first["thermal_units"], "thermal unit"),
@@ -104,7 +106,24 @@ def notices(tables: Tables) -> Iterator[Notice]:
         if (unserved := runs["unserved_energy"].max()) >= 0.05:
             text = f"Up to {number(unserved, 1)} MWh of load goes unserved in a run."
             yield Notice(False, text, "headline")
+        if "missing_reserve" in runs and (missing := runs["missing_reserve"].max()) >= 0.05:
+            text = f"Up to {number(missing, 1)} MW h of reserve is missing in a run."
+            yield Notice(False, text, "headline")
     changed = any(key.startswith("whatif.") for key in _settings(tables))
     if changed and len(tables.get("price_accuracy", ())):
         text = "This is a what-if; the observations are of the system as it was."
         yield Notice(False, text, "provenance")
+
+
+def warnings(tables: Tables, logged: Sequence[str]) -> list[str]:
+    """The jobs' warnings, such as on a user's files, and then those of each run's result."""
+    runs: dict[str, list[str]] = {}
+    stated = tables.get("run_summary", pd.DataFrame()).reindex(columns=["run", "warnings"])
+    for run, text in stated.dropna().to_numpy():
+        for sentence in text.splitlines():
+            runs.setdefault(sentence, []).append(run)
+    others = [line for line in logged if not any(sentence in line for sentence in runs)]
+    return others + [
+        f"{'Run' if len(names) == 1 else 'Runs'} {', '.join(names)}: {sentence}"
+        for sentence, names in runs.items()
+    ]

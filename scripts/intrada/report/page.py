@@ -1,7 +1,8 @@
-"""A study's report: one HTML file that needs no other file, no script and no network."""
+"""A study's report: one HTML file that needs no other file and no network."""
 
 import base64
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,15 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
+from intrada import notices
 from intrada.report import headline
 from intrada.report.draw import DPI, write_text
 from intrada.report.exhibits import TOPICS, Exhibit
+from intrada.report.explorer.embed import Explorer
 from intrada.report.stored import read_tables
 from intrada.report.typeset import as_text, holds_numbers, name_and_unit
 
+LARGEST_PAGE = 19_500_000  # bytes
 _PIXELS_PER_INCH = 130  # a figure's 8 pt come out at the size of the page's text
 _TYPES = {".png": "image/png", ".pdf": "application/pdf", ".csv": "text/csv", ".tex": "text/plain"}
 # Topics that a reader may look for, and why a study has nothing on them.
@@ -44,15 +48,22 @@ def write_page(study: Path, exhibits: Sequence[Exhibit]) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = templates.get_template("report.html").render(
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    explorer = Explorer.of(study / "tables", tables)
+    render = partial(
+        templates.get_template("report.html").render,
+        explorer=explorer,
         study=study.resolve().name,
         description=headline.description(tables),
         scope=headline.scope(tables),
         cards=list(headline.cards(tables)),
         notices=list(headline.notices(tables)),
+        warnings=headline.warnings(tables, notices.stored(study)),
         sections=sections,
     )
-    write_text(page, study / "report.html")
+    if explorer:
+        explorer.add_series(LARGEST_PAGE - len(render().encode()))
+    write_text(render(), study / "report.html")
 
 
 def _item(exhibit: Exhibit, tables: Mapping[str, pd.DataFrame], folder: Path) -> dict[str, Any]:

@@ -1,18 +1,20 @@
 """The part of the results that is kept in the repository, and redrawing from what is stored."""
 
 import hashlib
+import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
 from intrada.errors import InputError
 from intrada.files import atomic
-from intrada.report.draw import draw, write_text
+from intrada.report.draw import SUFFIXES, draw, write_text
 from intrada.report.exhibits import Exhibit
 from intrada.report.page import write_page
 
 PUBLISHED = "published"
 LARGEST_FILE = 1_000_000  # bytes
+_LINKED = re.compile(r"\[CSV\]\(figures/(\w+)\.csv\)")
 # This study is about its method, so the tables on its small system stay out.
 _EXCERPTS = {"as-published": ("method_*", "convergence", "run_summary", "provenance")}
 
@@ -36,13 +38,26 @@ def publish(results: Path, study: str, processes: int = 1) -> None:
                     for path in large
                 )
             )
-        shutil.rmtree(target, ignore_errors=True)
-        scratch.rename(target)
+        stale = [path for path in _published(target) if not (scratch / path).exists()]
+        for path in _published(scratch):
+            (target / path).parent.mkdir(parents=True, exist_ok=True)
+            (scratch / path).replace(target / path)
+        for path in stale:
+            (target / path).unlink()
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _copy(source: Path, target: Path, pattern: str = "[!.]*") -> None:
+def _published(folder: Path) -> list[Path]:
+    """The files that `publish` wrote in a folder, which may hold a user's own as well."""
+    index = folder / "README.md"
+    names = _LINKED.findall(index.read_text("utf-8")) if index.exists() else []
+    figures = [folder / "figures" / f"{name}{suffix}" for name in names for suffix in SUFFIXES]
+    found = [*folder.glob("tables/[!.]*.csv"), *figures, index]
+    return [path.relative_to(folder) for path in found if path.exists()]
+
+
+def _copy(source: Path, target: Path, pattern: str) -> None:
     for path in source.glob(pattern):
         with atomic(target / path.name) as scratch:
             shutil.copyfile(path, scratch)
@@ -80,7 +95,9 @@ def redraw(studies: Sequence[Path], processes: int = 1) -> None:
             digest.update(path.name.encode() + path.read_bytes())
         # A study and its published copy have the same tables, so one drawing serves both.
         if (key := digest.digest()) in drawn:
-            _copy(drawn[key][0] / "figures", study / "figures")
+            source, exhibits = drawn[key]
+            for name in (exhibit.name + suffix for exhibit in exhibits for suffix in SUFFIXES):
+                _copy(source / "figures", study / "figures", name)
         else:
             drawn[key] = study, draw(study, processes=processes)
         if study.parent.name != PUBLISHED:

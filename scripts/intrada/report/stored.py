@@ -10,7 +10,7 @@ from intrada.tables.names import unescape
 # These hold names, which stay text even if all of them look like numbers.
 NAME_COLUMNS = (
     *("zone", "from_zone", "to_zone", "name", "unit", "technology", "fuel", "source"),
-    *("label", "variant", "scenario", "period", "note", "run"),
+    *("label", "variant", "scenario", "period", "note", "run", "warnings"),
 )
 
 

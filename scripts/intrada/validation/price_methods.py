@@ -19,7 +19,8 @@ def compare(chosen: Result, default: Result) -> dict[str, pd.DataFrame]:
         summary.append({"run": run, "zone": zone, **_summary(result, default, steps, zone)})
         history.append(steps.assign(run=run))
         price = result.prices_day_ahead[zone].to_numpy()
-        prices.append(pd.DataFrame({"run": run, "hour": range(len(price)), "day_ahead": price}))
+        hour = [step * result.step_hours for step in range(len(price))]
+        prices.append(pd.DataFrame({"run": run, "hour": hour, "day_ahead": price}))
     return {
         "method_summary": pd.DataFrame(summary),
         "method_history": pd.concat(history, ignore_index=True),

@@ -21,6 +21,9 @@ def run_summary(runs: Mapping[str, Result]) -> pd.DataFrame:
             **{key: result.summary[key] for key in _TOTALS},
             "slices_missing_tolerance": len(result.summary["slices_missing_tolerance"]),
             "intraday_zones": len(result.summary["intraday_zones"]),
+            "step_minutes": round(60 * result.step_hours),
+            "missing_reserve": result.summary.get("missing_reserve", 0.0),
+            "warnings": "\n".join(result.warnings),
         }
         for name, result in runs.items()
     )

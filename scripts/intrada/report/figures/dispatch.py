@@ -26,7 +26,7 @@ _LAST = (
 )
 
 
-def _looks(sources: Iterable[str]) -> dict[str, dict[str, Any]]:
+def source_looks(sources: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Sources in stacking order, base load first. Unknown ones get the spare colours."""
     given = list(dict.fromkeys(sources))
     own = [source for source in given if source not in style.FUELS]
@@ -72,7 +72,7 @@ def dispatch(dispatch: pd.DataFrame) -> Figure:
         return np.append(values, values.iloc[-1]) / scale
 
     above, below = np.zeros(len(edges)), np.zeros(len(edges))
-    for source, look in _looks(power.columns).items():
+    for source, look in source_looks(power.columns).items():
         values, label = steps(power[source]), short(style.words(source))
         for stack, part in ((above, values.clip(min=0)), (below, values.clip(max=0))):
             if part.any():
@@ -103,7 +103,7 @@ def energy_mix(energy_mix: pd.DataFrame) -> Figure | None:
     drawing, panels = style.subplots(1, 2, style.PAGE, rows_height(len(mix)) + 0.3, sharey=True)
     for panel, values in zip(panels, (mix / scale, 100 * mix.div(totals, axis=0)), strict=True):
         places, left = rows_axis(panel, mix.index), np.zeros(len(mix))
-        for source, look in _looks(mix.columns).items():
+        for source, look in source_looks(mix.columns).items():
             some = values[source].to_numpy() > 0
             panel.barh(
                 places[some],

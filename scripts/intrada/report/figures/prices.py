@@ -19,7 +19,7 @@ def figure_5_prices(
     price_week: pd.DataFrame, price_week_outliers: pd.DataFrame | None = None
 ) -> Figure:
     """The second week of January, or the study's first week if it lacks that one. Where the zone
-    has an intraday market, each box holds the middle half of an hour's probability, whiskers reach
+    has an intraday market, each box holds the middle half of a step's probability, whiskers reach
     up to 1.5 box heights beyond it, and crosses are the scenarios further out.
     """
     drawing, (panel,) = style.subplots(width=style.PAGE, height=3.0)
@@ -46,10 +46,12 @@ def figure_5_prices(
 
 
 def _boxes(panel: Axes, time: pd.DatetimeIndex, week: pd.DataFrame) -> None:
-    half = 0.36 * _HOUR
+    starts = pd.to_datetime(week["time"][:2], utc=True)
+    step = starts.diff().iloc[-1] if len(starts) > 1 else _HOUR
+    half, thin = 0.36 * step, 0.4 * step / _HOUR
     lower, upper = week["lower_quartile"], week["upper_quartile"]
     panel.vlines(
-        time, week["whisker_low"], week["whisker_high"], style.GREY, linewidth=0.4, zorder=1.8
+        time, week["whisker_low"], week["whisker_high"], style.GREY, linewidth=thin, zorder=1.8
     )
     panel.bar(
         time, upper - lower, 2 * half, lower, color=style.SKY, label="Intraday, 25–75%", zorder=2

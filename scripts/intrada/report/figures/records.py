@@ -29,6 +29,7 @@ def run_summary(run_summary: pd.DataFrame) -> pd.DataFrame:
     runs = run_summary
     scale, unit = style.scaled(runs["expected_cost"].abs().max(), "€", "thousand €", "million €")
     regret = runs["lost_opportunity_cost"] / runs["expected_cost"].abs().clip(lower=1)
+    missing = runs.get("missing_reserve", pd.Series(dtype=float)).round(1)
     return pd.DataFrame(
         {
             "Run": runs["run"].map(_run_name),
@@ -37,6 +38,7 @@ def run_summary(run_summary: pd.DataFrame) -> pd.DataFrame:
             "Gap (%)": (100 * runs["gap"]).round(4),
             "Lost opportunity (%)": (100 * regret).round(4),
             "Unserved (MWh)": runs["unserved_energy"].round(1),
+            **({"Missing reserve (MW h)": missing} if missing.any() else {}),
             "Slices": runs["slices"],
             "Missed tolerance (slices)": runs["slices_missing_tolerance"],
         }
@@ -118,7 +120,10 @@ def data_quality(data_quality: pd.DataFrame) -> Figure | None:
     rank = rows["quality"].map({name: at for at, name in enumerate(_QUALITIES)})
     inputs = rank.groupby(rows["input"]).mean().sort_values(kind="stable").index
     width = style.PAGE if len(zones) > 8 else style.COLUMN
-    drawing, (panel,) = style.subplots(width=width, height=rows_height(len(inputs)))
+    longest = max(len(short(zone)) for zone in zones)
+    upright = longest > 3
+    height = rows_height(len(inputs)) + 0.065 * longest * upright
+    drawing, (panel,) = style.subplots(width=width, height=height)
     rows_axis(panel, inputs.map(style.words))
     worst = rows.loc[rank.sort_values(kind="stable").index].drop_duplicates(
         ["zone", "input"], keep="last"
@@ -127,7 +132,6 @@ def data_quality(data_quality: pd.DataFrame) -> Figure | None:
         cells = worst[worst["quality"] == quality]
         x, y = pd.Index(zones).get_indexer(cells["zone"]), inputs.get_indexer(cells["input"])
         panel.plot(x, y, marker, color=colour, markersize=4.5, label=style.words(quality))
-    upright = max(map(len, zones)) > 3
     panel.set_xticks(np.arange(len(zones)), map(short, zones), rotation=90 * upright)
     panel.set(xlabel="Zone", xlim=(-0.6, len(zones) - 0.4))
     panel.grid(visible=False)
