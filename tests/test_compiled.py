@@ -1,11 +1,14 @@
 """The cache of compiled code, tried in fresh processes on a two-module package."""
 
+import fcntl
 import os
 import shutil
 import subprocess
 import sys
 
 import pytest
+
+from intrada import compiled
 
 CALLEE = "from intrada.compiled import kernel\n@kernel\ndef step(x):\n    return x + {}\n"
 CALLER = (
@@ -68,3 +71,12 @@ def test_another_installation_shares_the_code_unless_a_constant_differs(start, t
 def test_code_runs_where_no_cache_can_be_written(start, tmp_path):
     (tmp_path / "a file").touch()
     assert answer(start(tmp_path / "a file" / "cache")) == (2, False)
+
+
+def test_a_job_that_holds_the_lock_for_ever_does_not_hold_up_the_others(tmp_path, monkeypatch):
+    monkeypatch.setattr(compiled, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(compiled, "_patience", 0.05)
+    with (tmp_path / "lock").open("w") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        assert compiled.kernel(lambda x: x + 1)(1) == 2
+    assert not list(tmp_path.rglob("*.nbc"))

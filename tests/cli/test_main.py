@@ -87,3 +87,14 @@ def test_a_result_never_overwrites_its_case(command, tmp_path):
 def test_an_unknown_step_lists_the_stages(command):
     code, text = command("step", "nothing")
     assert (code, "market" in text) == (2, True)
+
+
+def test_studies_lists_what_each_needs_and_takes(command, tmp_path):
+    command("init", tmp_path)
+    (tmp_path / "config/studies/broken.yaml").write_text("market: {bta: 0}")
+    code, text = command("studies", tmp_path)
+    assert code == 0
+    assert re.search(r"\nquick\n.*fortnight\n +Needs the package index. Takes about \d+ min", text)
+    assert re.search(r"\nmy-study \(default\)\n.*\n +Needs only its case", text)
+    assert re.search(r"\nentsoe-2024\n.*\n +Needs ENTSOE_API_KEY", text)
+    assert re.search(r"\nbroken\n +Cannot be run: .*Did you mean beta", text)

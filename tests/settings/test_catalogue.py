@@ -114,3 +114,20 @@ def test_a_list_in_whatif_makes_variants(tmp_path):
 )
 def test_bad_names_are_refused_before_anything_runs(tmp_path, text, name, message):
     assert message in refusal(catalogue(tmp_path, mine=text), name)
+
+
+@pytest.mark.parametrize(
+    ("text", "key"),
+    [
+        ("inputs: {hours: 1000000000}", "hours"),
+        ("whatif: {periods: {late: 2018-12-30}, period_hours: 168}", "whatif.periods.late"),
+        ("inputs: {zones: [DE, XX]}", "XX"),
+        ("inputs: {zones: [DE, FR]}\nscenarios: {zones: [NO]}", "scenarios.zones"),
+        ("inputs: {zones: [DE, FR]}\nwhatif: {scale: {load: {NO: 2}}}", "whatif.scale.load"),
+        ("whatif: {add_batteries: {b: {zone: XX, power: 1, hours: 1}}}", "add_batteries.b.zone"),
+        ("whatif: {intraday_zones: [[DE], [XX]]}", "whatif.intraday_zones"),
+        ("timezone: Berlin", "timezone: 'Berlin' is unknown"),
+    ],
+)
+def test_what_the_settings_alone_rule_out_is_refused_before_any_job(tmp_path, text, key):
+    assert key in refusal(catalogue(tmp_path, s=f"base: quick\n{text}"), "s")

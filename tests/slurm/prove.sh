@@ -125,6 +125,8 @@ hang_up() {
 }
 
 hang_up "$@"
+market+=", beta: 2"
+intrada run "$state/local" --cores 1 --config "market={$market}" -- "$@"
 "${on_slurm[@]}" --config "market={$market}" -- "$@"
 rm "$state/stalled"
 drain

@@ -89,11 +89,27 @@ def test_a_wheel_comes_through_pip_and_is_checked(tmp_path, target, monkeypatch)
         archive.writestr("sample-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\nTag: py3-none-any\n")
     monkeypatch.setenv("PIP_NO_INDEX", "1")
     monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path))
+    (tmp_path / "pip.conf").write_text("[global]\nrequire-hashes = true\nrequire-virtualenv = true")
+    monkeypatch.setenv("PIP_CONFIG_FILE", str(tmp_path / "pip.conf"))
     digest = hashlib.sha256(wheel.read_bytes()).hexdigest()
     file = Pinned("sample", "pip", "1.0", wheel.name, digest, "", "")
     with pytest.raises(InputError, match=r"pip download --no-deps sample==2\.0"):
         fetch_pinned(file._replace(version="2.0"), target, None)
-    assert fetch_pinned(file, target, None).read_bytes() == wheel.read_bytes()
+    assert fetch_pinned(file, target, str(tmp_path / "empty")).read_bytes() == wheel.read_bytes()
+
+
+def test_a_mirror_may_hold_the_wheel(mirror, target, monkeypatch):
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    (mirror / "a/b").rename(mirror / "pip")
+    assert fetch_pinned(FILE._replace(origin="pip"), target, str(mirror)).read_bytes() == CONTENT
+
+
+@pytest.mark.parametrize("password", ["s3cret", "s3cret%40x", "x@s3cret", "s3cret/x", "s3cret#x"])
+def test_no_message_holds_a_mirrors_password(url, target, password):
+    with pytest.raises(InputError) as failure:
+        fetch_pinned(FILE, target, url.replace("//", f"//me:{password}@") + "empty")
+    assert "s3cret" not in str(failure.value)
+    assert "127.0.0.1" in str(failure.value)
 
 
 def test_the_manifest_pins_every_file(tmp_path):

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import threading
+from base64 import b64encode
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
@@ -57,3 +58,23 @@ def test_a_corrupt_cached_file_stops_the_run_by_name(tmp_path):
     text = intrada("run", tmp_path, "results/quick/base/case.yaml", code=2, env=offline)
     assert f"{wheel.name} is corrupt" in text.splitlines()[-1]
     assert not (tmp_path / "results/quick/base/case.yaml").exists()
+
+
+def test_a_failed_download_is_tried_once_and_no_record_holds_the_password(tmp_path):
+    requests = []
+
+    class Refuses(BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(self.headers["Authorization"])
+            self.send_error(403)
+
+    with HTTPServer(("127.0.0.1", 0), Refuses) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        mirror = f"mirror=http://me:s3cret@127.0.0.1:{server.server_port}"
+        options = ["--show-jobs", "--printshellcmds", "--retries", 2, "--config", mirror]
+        text = intrada("run", tmp_path, TARGET, *options, code=2, env={"NO_PROXY": "127.0.0.1"})
+        server.shutdown()
+    assert requests == [f"Basic {b64encode(b'me:s3cret').decode()}"]
+    logs = "".join(log.read_text() for log in tmp_path.rglob("*.log"))
+    assert "403" in text and "403" in logs
+    assert "s3cret" not in text + logs

@@ -1,5 +1,6 @@
 """The workflow on a user's own small case, in a folder and with names that a shell would mangle."""
 
+import json
 import re
 import shutil
 import signal
@@ -33,7 +34,9 @@ def workspace(parent):
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = workspace(tmp_path_factory.mktemp("finished"))
-    intrada("run", folder, "--cores", 2)
+    (folder / STUDY / "figures").mkdir(parents=True)
+    (folder / STUDY / "figures/my_plot.py").write_text("mine")
+    (folder / "printed").write_text(intrada("run", folder, "--cores", 2), encoding="utf-8")
     return folder
 
 
@@ -47,6 +50,18 @@ def test_the_study_ends_in_a_report_and_keeps_the_names(finished):
     assert "<b>50%</b>" not in (finished / STUDY / "report.html").read_text(encoding="utf-8")
     assert list((finished / STUDY / "figures").glob("*.pdf"))
     assert not (finished / "resources").exists()
+
+
+def test_a_users_file_among_the_figures_is_kept(finished):
+    assert (finished / STUDY / "figures/my_plot.py").read_text() == "mine"
+
+
+def test_a_pipe_gets_a_line_per_job_and_then_the_headline(finished):
+    text = (finished / "printed").read_text(encoding="utf-8")
+    assert re.match(r"\[1/\d+\] done .*, about \d+ (s|min) left\n", text)
+    assert re.search(r"Day-ahead mean, DE +\d+\.\d+ €/MWh", text)
+    assert text.endswith(f"{STUDY}/report.html\n")
+    assert "\x1b" not in text and len(text.splitlines()) < 45
 
 
 def test_a_mirror_or_other_cores_rerun_nothing(finished):
@@ -79,6 +94,10 @@ def test_a_run_killed_in_a_slice_and_in_the_final_write_resumes_on_one_core(fini
         fault = {"PYTHONPATH": str(KILLER), "KILL_BEFORE": moment}
         intrada(*command, env=fault, code=-signal.SIGKILL, start_new_session=True)
         assert list(folder.rglob(".partial-*"))
+        (journal,) = folder.glob(".snakemake/intrada/runs/*.json")
+        assert any(
+            re.search(moment, file) for file in json.loads(journal.read_text())["unfinished"]
+        )
         assert not (folder / STUDY / "stochastic/summary.json").exists()
 
     text = intrada(*command, "--show-jobs")

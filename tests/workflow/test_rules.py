@@ -1,5 +1,6 @@
 """What holds for every rule, and what a bad config does before any rule runs."""
 
+import os
 import re
 
 import pytest
@@ -8,15 +9,17 @@ from snakemake.api import SnakemakeApi
 from snakemake.settings.types import ResourceSettings
 from support.commands import intrada
 
-from intrada.cli.failures import PROBLEMS_VARIABLE
+from intrada.cli.estimate import durations
 from intrada.cli.workspace import initialise
-from intrada.locations import SNAKEFILE, WORKFLOW
+from intrada.locations import ROOT, SNAKEFILE, WORKFLOW
+from intrada.machine import memory_mb
+from intrada.settings.catalogue import Catalogue
 
 
 @pytest.fixture(scope="module")
 def rules(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch, SnakemakeApi() as api:
-        patch.setenv(PROBLEMS_VARIABLE, "")  # so that the Snakefile's value is undone
+        patch.setattr(os, "environ", os.environ.copy())  # the Snakefile sets some variables
         folder = tmp_path_factory.mktemp("rules")
         workflow = api.workflow(ResourceSettings(cores=2), snakefile=SNAKEFILE, workdir=folder)
         found = [rule for rule in workflow._workflow.rules if not rule.norun]
@@ -37,6 +40,15 @@ def test_a_retry_doubles_memory_and_time(tmp_path):
     first = yaml.safe_load((WORKFLOW / "resources.yaml").read_text())
     for name, amount in first.get("case", first["default"]).items():
         assert re.search(rf"\b{name}={2 * amount}\b", text)
+
+
+def test_local_jobs_share_the_machines_memory(rules):
+    assert rules[0].workflow.global_resources["mem_mb"].value == memory_mb()
+
+
+def test_the_table_of_durations_names_only_rules_and_studies(rules):
+    assert durations()["rules"].keys() <= {rule.name for rule in rules}
+    assert durations()["studies"].keys() <= Catalogue(ROOT).files.keys()
 
 
 def test_the_table_of_resources_names_only_rules(rules):

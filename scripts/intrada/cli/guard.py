@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from snakemake.io import is_flagged
+
 from intrada.cli.stamps import stamped
 from intrada.errors import InputError
 
@@ -16,6 +18,7 @@ def refuse_to_overwrite(workflow: Any) -> None:
         problem
         for job in workflow.dag.needrun_jobs()
         for output in job.output
+        if not is_flagged(output, "update")  # Snakemake leaves these in place
         for problem in _losses(Path(output), job, workflow.persistence)
     )
     if found := dict.fromkeys(problems):

@@ -103,9 +103,7 @@ def _clear_leftovers() -> None:
 def _cancel_on_slurm(name: str, host: str) -> None:
     def ask(command: str, *options: str) -> str:
         words = [command, f"--name={name}", *options]
-        return subprocess.run(
-            words, capture_output=True, text=True, check=True, timeout=PATIENCE
-        ).stdout
+        return subprocess.run(words, capture_output=True, text=True, check=True, timeout=60).stdout
 
     try:
         if jobs := ask("squeue", "--noheader", "--format=%i").split():
@@ -125,13 +123,17 @@ def _cancel_on_slurm(name: str, host: str) -> None:
 
 
 def _end_processes(run: str) -> None:
-    jobs = []
-    for process in psutil.process_iter():
-        with suppress(psutil.Error, OSError):
-            if process.environ().get(RUN_VARIABLE) == run:
-                process.kill()
-                jobs.append(process)
-    psutil.wait_procs(jobs, timeout=2)
+    """A job may start another process while they are being ended, so this looks more than once."""
+    for _ in range(10):
+        jobs = []
+        for process in psutil.process_iter():
+            with suppress(psutil.Error, OSError):
+                if process.environ().get(RUN_VARIABLE) == run:
+                    process.kill()
+                    jobs.append(process)
+        if not jobs:
+            return
+        psutil.wait_procs(jobs, timeout=1)
 
 
 def _remove(path: Path) -> None:

@@ -10,6 +10,7 @@ from intrada.errors import InputError
 from intrada.locations import CONFIG
 from intrada.settings.study import StudySettings
 from intrada.settings.validate import Key, suggestion, validate
+from intrada.settings.zones import zone_problems
 from intrada.tables.config import read_config
 from intrada.whatif import sweep
 
@@ -92,6 +93,8 @@ class Catalogue:
         case = self.settings(study).case
         if case is not None and not Path(case).is_dir():
             raise InputError(f"study {study}: case: there is no folder {Path(case).absolute()}.")
+        if problems := list(zone_problems(self.settings(study))):
+            raise InputError(*(f"study {study}: {problem}" for problem in problems))
         for variant in self.variants(study):
             self.check(variant)
 
