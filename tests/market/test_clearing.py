@@ -142,5 +142,6 @@ def test_day_ahead_demand_is_covered_even_if_no_scenario_needs_it():
 
 
 def test_a_limit_on_iterations_is_reported():
-    assert cleared(merit_order_case(), max_iterations=3).notes["converged"] == 0
+    limited = cleared(merit_order_case(), max_iterations=3, exact_prices="never")
+    assert limited.notes["converged"] == 0
     assert cleared(merit_order_case()).notes["converged"] == 1

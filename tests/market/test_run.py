@@ -13,6 +13,7 @@ from intrada.settings.market import MarketSettings
 from intrada.thermal.solvers import UNIT_SOLVERS
 
 QUICK = {"max_iterations": 80, "gap_tolerance": 1.0}
+QUICK |= {"exact_prices": "never", "mip_finish": "never"}
 
 
 def solved(case, folder, threads=1, deterministic=False, **settings):

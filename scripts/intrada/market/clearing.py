@@ -7,13 +7,16 @@ from contextlib import contextmanager
 import numpy as np
 
 from intrada.market.iteration import Market
+from intrada.market.prices.exact import exact_prices
 from intrada.market.prices.history import History
 from intrada.market.prices.method import PriceMethod
 from intrada.market.prices.proximal import proximal
 from intrada.market.prices.subgradient import subgradient
+from intrada.market.schedule.mip_finish import mip_finish
 from intrada.market.schedule.quantities import by_market, commitments, quantities
 from intrada.market.schedule.regret import lost_opportunity
 from intrada.market.schedule.repair import repair
+from intrada.market.size import gets_mip
 from intrada.result.outcome import Outcome
 from intrada.settings.market import MarketSettings
 from intrada.system import System
@@ -33,6 +36,7 @@ def clear(
     with _timed(notes, "prices"):
         market = Market(system, threads)
         multipliers = PRICE_METHODS[settings.price_method](market, settings, history)
+        multipliers, blend = exact_prices(market, multipliers, settings)
         price = market.within_limits(multipliers.price)
     with _timed(notes, "bound"):
         neutral_price = market.without_premium(market.within_limits(multipliers.neutral_price))
@@ -40,13 +44,17 @@ def clear(
     with _timed(notes, "repair"):
         show("repair and dispatch")
         market.freeze_risk(multipliers.price)
-        cost = repair(market, bound, settings.gap_tolerance, show).expected_cost
+        retries = not gets_mip(system, settings)
+        repaired = repair(market, bound, settings.gap_tolerance, show, retries)
+        repaired, optimal = mip_finish(market, repaired, blend, bound, settings)
+        cost = repaired.expected_cost
         day_ahead, intraday = quantities(market, price)
     with _timed(notes, "lost_opportunity"):
         regrets = lost_opportunity(market, price, day_ahead)
 
     history.record(int(multipliers.notes["iterations"]) + 1, "dispatch", cost, np.zeros(1), 0.0)
-    notes["gap_met"] = float(cost - bound <= settings.gap_tolerance * abs(cost) + 1e-6)
+    close = cost - bound <= settings.gap_tolerance * abs(cost) + 1e-6
+    notes |= {"gap_met": float(close or optimal), "optimal": float(optimal)}
     # The two can differ by rounding alone, and a lower number is a bound too.
     bound = min(bound, cost) if bound - cost < 1e-8 * abs(cost) + 1e-3 else bound
     return Outcome(

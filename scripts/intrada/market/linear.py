@@ -6,7 +6,13 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from intrada.errors import SolverError
+from intrada.market.auction import Auction
+from intrada.market.balances import Balances
+from intrada.market.participants.base import Participant
+from intrada.market.programme import Scope
 from intrada.system import Floats, Ints, System
+
+BALANCES = ("energy", "reserve_up", "reserve_down")  # those that hold by node
 
 
 class GrowingProgramme:
@@ -31,7 +37,11 @@ class GrowingProgramme:
         return number
 
     def add_columns(
-        self, cost: ArrayLike, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf, where: ArrayLike = True
+        self,
+        cost: ArrayLike,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        where: ArrayLike = True,
     ) -> Ints:
         """Their numbers, which are -1 `where` none is needed."""
         number = _collect(self._columns, self.column_count, where, cost, lower, upper)
@@ -43,7 +53,9 @@ class GrowingProgramme:
         used = (parts[0] >= 0) & (parts[1] >= 0) & (parts[2] != 0)
         self._entries.append([part[used] for part in parts])
 
-    def add_matrix(self, matrix: sparse.sparray, columns: ArrayLike, limits: ArrayLike) -> tuple[Ints, Ints]:
+    def add_matrix(
+        self, matrix: sparse.sparray, columns: ArrayLike, limits: ArrayLike
+    ) -> tuple[Ints, Ints]:
         """Rows and columns of their own. `columns` holds costs, lower and upper limits."""
         rows, numbers = self.add_rows(*np.asarray(limits)), self.add_columns(*np.asarray(columns))
         entries = sparse.coo_array(matrix)
@@ -61,7 +73,9 @@ class GrowingProgramme:
             row, column, value = map(np.concatenate, zip(*self._entries, strict=True))
             place = row, column - highs.getNumCol()
             new = sparse.csc_array((value.astype(float), place), (self.row_count, len(cost)))
-            status = highs.addCols(len(cost), cost, lower, upper, new.nnz, new.indptr, new.indices, new.data)
+            status = highs.addCols(
+                len(cost), cost, lower, upper, new.nnz, new.indptr, new.indices, new.data
+            )
             if status == highspy.HighsStatus.kError:
                 raise SolverError("HiGHS refused the market's constraints; check the case's sizes.")
         self._rows, self._columns, self._entries = [], [], []
@@ -82,20 +96,25 @@ def _collect(blocks: list[Floats], count: int, where: ArrayLike, *values: ArrayL
     return np.where(used, count + np.cumsum(used).reshape(used.shape) - 1, -1)
 
 
-def without_units(system: System) -> tuple[GrowingProgramme, Ints]:
-    from intrada.market.closed import state_system
-    from intrada.market.nodes import build_nodes
-    from intrada.thermal.mip.highs import programme_of
+class LinearMarket(GrowingProgramme):
+    """The columns of all other participants. The objective is the expected cost."""
 
-    fleet = system.fleet
-    model = state_system(system._replace(fleet=fleet._make(values[:0] for values in fleet)))
-    p, nodes = programme_of(model), build_nodes(system.zones)
-    lp = GrowingProgramme()
-    lp.add_matrix(p.matrix, [model.matrices.c, p.lower, p.upper], [p.row_lower, p.row_upper])
-    rows = np.full((3, *nodes.demand.shape), -1)
-    for k, kind in enumerate(("energy", "reserve_up", "reserve_down")):
-        for z in range(len(system.zones.load)):
-            if f"{kind}_{z}" in model.constraints:
-                labels = model.constraints[f"{kind}_{z}"].labels.transpose("scenario", "hour")
-                rows[k, nodes.of_zone(z)] = np.searchsorted(model.matrices.clabels, labels.values)
-    return lp, rows
+    def __init__(
+        self, system: System, premium: Floats | float = 0.0, uncovered: Floats | None = None
+    ) -> None:
+        """With `uncovered`, by which no sales miss the day-ahead balances, those get rows too."""
+        super().__init__()
+        self.auction = auction = Auction(system, Participant)
+        auction.premium[:] = premium
+        auction.make_feasible()
+        self.highs.changeObjectiveOffset(auction.settle())
+        programme = auction.programme(Scope(), uncovered)
+        self.add_matrix(*programme.arrays())
+        self.balances = by_node(programme.rows, -1)  # their rows, or -1
+        self.day_ahead = programme._cover
+
+
+def by_node(values: Balances, absent: float) -> np.ndarray:
+    """(balance, node, hour), in the order of `BALANCES`."""
+    parts = (getattr(values, name, ()) for name in BALANCES)
+    return np.array([part if len(part) else np.full_like(values.energy, absent) for part in parts])

@@ -6,6 +6,8 @@ outputs and reserves, scaled by the flow w through the runs that contain it. So 
 only commitments from the unit solver, and it combines their runs freely.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from intrada.market.linear import GrowingProgramme
@@ -50,7 +52,11 @@ class RunNetwork:
         return on
 
     def _add_run(self, first: int, end: int) -> None:
-        master, starts, stops = self.master, first > 0 or self.unit.initial_hours < 0, end < self.hours
+        master, starts, stops = (
+            self.master,
+            first > 0 or self.unit.initial_hours < 0,
+            end < self.hours,
+        )
         if starts and first not in self._starts:
             self._starts[first] = int(master.add_rows(0.0, 0.0))
             for stop in self._stops:
@@ -60,7 +66,7 @@ class RunNetwork:
         cuts = [first, *self._cuts[(self._cuts > first) & (self._cuts < end)].tolist(), end]
         pieces = [
             (begin, after, starts and begin == first, stops and after == end)
-            for begin, after in zip(cuts, cuts[1:], strict=False)
+            for begin, after in pairwise(cuts)
         ]
         if new := [piece for piece in pieces if piece not in self._pieces]:
             self._add_pieces(new)
@@ -101,7 +107,9 @@ class RunNetwork:
         if unit.initial_hours > 0 and not np.isnan(unit.initial_output):
             goes_on = (t == 0) & ~starts[piece]
             floor = np.where(goes_on, floor.clip(unit.initial_output - unit.ramp_down), floor)
-            ceiling = np.where(goes_on, ceiling.clip(max=unit.initial_output + unit.ramp_up), ceiling)
+            ceiling = np.where(
+                goes_on, ceiling.clip(max=unit.initial_output + unit.ramp_up), ceiling
+            )
 
         at_low = unit.no_load_cost + unit.marginal_cost[t] * low
         flow = master.add_columns(self.share * np.bincount(piece, at_low))

@@ -1,54 +1,116 @@
-from typing import Any
+"""The end of repair: a MIP, started from repair's commitment.
 
-import highspy
-import linopy
+It first frees what the blends leave open, as in relaxation induced neighbourhood search (Danna,
+Rothberg and Le Pape, 2005). A case with few units is then solved whole, and another in windows of
+hours. All limits count work and never time, so every run gives the same result.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from intrada.market.linear import without_units
-from intrada.market.nodes import build_nodes
-from intrada.system import Flags, Floats, States, System
-from intrada.thermal.mip.formulation import add_units
-from intrada.thermal.mip.highs import programme_of
-from intrada.thermal.mip.rows import matrix_of, scaled
-from intrada.thermal.problem import unit_of
+from intrada.market.iteration import Market
+from intrada.market.schedule.repair import Repaired, dispatched
+from intrada.market.size import gets_mip, gets_whole_mip
+from intrada.settings.market import MarketSettings
+from intrada.system import Flags, Floats, States
 
-OPT = {}
-class _Mip:
-    def __init__(self, system: System) -> None:
-        fleet, nodes = system.fleet, build_nodes(system.zones)
-        self.programme, balances = without_units(system)
-        counts = np.where(fleet.intraday_start, len(system.zones.probability), 1)
-        first_row = np.cumsum(counts) - counts
-        self.on = np.empty((counts.sum(), system.hours), np.int64)
-        groups = fleet.zone * 2 + fleet.intraday_start
-        for group in np.unique(groups):
-            members, at = np.flatnonzero(groups == group), nodes.of_zone(group // 2)
-            rows, weight, model = balances[:, at], nodes.weight[at, None], linopy.Model()
-            units = [unit_of(fleet, member) for member in members.tolist()]
-            terms = add_units(model, units, len(weight), "", *(rows[1:] >= 0).any(axis=(1, 2)))
-            own = programme_of(model)
-            cost = matrix_of(scaled(terms.cost, weight), np.zeros(1, int), (1, len(own.lower)))
-            limits = own.row_lower, own.row_upper
-            _, column = self.programme.add_matrix(own.matrix, [cost.toarray()[0], own.lower, own.upper], limits)
-            for row, supply in zip(rows, (terms.output, terms.reserve_up, terms.reserve_down), strict=True):
-                for coefficient, labels in supply:
-                    self.programme.add_entries(row, column[labels], coefficient)
-            self.on[first_row[members, None] + np.arange(terms.on.shape[1])] = column[terms.on]
-        self.programme.flush()
-        highs, columns = self.programme.highs, self.on.ravel()
-        highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
-        lp = highs.getLp()
-        self.lower, self.upper = (np.array(side)[self.on] for side in (lp.col_lower_, lp.col_upper_))
+if TYPE_CHECKING:
+    from intrada.market.schedule.commitment_mip import CommitmentMip
 
-    def solve(self, start, free, stop, **options):
-        highs, columns = self.programme.highs, self.on.ravel()
-        lower, upper = (np.where(free, side, start).ravel() for side in (self.lower, self.upper))
-        highs.clearSolver()
-        highs.changeColsBounds(len(columns), columns, lower, upper)
-        self.programme.set_options(**options)
-        highs.setSolution(len(columns), columns, start.ravel().astype(float))
-        highs.cbMipInterrupt.subscribe(stop)
-        self.programme.run()
-        highs.cbMipInterrupt.clear()
-        info = highs.getInfo()
-        return np.rint(np.array(highs.getSolution().col_value)[self.on]).astype(np.int8), info.objective_function_value, info.mip_dual_bound
+CLOSED = 1e-7  # a relative gap that counts as none
+OPEN = 1e-3  # distance of a blend from the commitment above which it is open
+# These trade time against cost, and were chosen by trial on seeded cases and on RTS-GMLC.
+# The work of a whole MIP is HiGHS's checks × rows. A million takes a few seconds.
+WORK_TO_OPTIMUM = 3e5  # up to this it goes on for the optimum itself
+WORK_TO_TOLERANCE = 3e7  # up to this, under `auto`, for a share of `gap_tolerance`
+AIM = 0.5  # that share
+PART_CHECKS = 100  # HiGHS's checks in a MIP on a part of the commitment
+WINDOW = 16  # periods; windows overlap by half
+# The work of all windows is simplex iterations, of which a presolve counts one per so many rows.
+WINDOW_WORK, ROWS_PER_ITERATION = 40_000, 20
+
+
+def mip_finish(
+    market: Market, best: Repaired, blend: Floats, bound: float, settings: MarketSettings
+) -> tuple[Repaired, bool]:
+    """Improve repair's schedule, if the case is small enough, and leave the market with the best.
+
+    Args:
+        market: With the schedule `best`.
+        best: What repair has found.
+        blend: By row and hour, the share of the price iteration's commitments that is on.
+        bound: On the expected cost.
+        settings: `mip_finish` says when to finish, and `gap_tolerance` how far.
+
+    Returns:
+        The schedule, and whether the MIP has proved it to be within `gap_tolerance` of the optimum.
+    """
+    if not gets_mip(market.system, settings) or not blend.size:
+        return best, False
+    whole, tolerance = gets_whole_mip(market.system, settings), settings.gap_tolerance
+    close = best.expected_cost - bound <= (CLOSED if whole else tolerance) * abs(bound)
+    if close and market.uncovered().max() < 1e-3:
+        return best, True
+    # Only now, since linopy takes half a second to load.
+    from intrada.market.schedule.commitment_mip import CommitmentMip
+
+    mip, start = CommitmentMip(market), market.units.on
+    found = mip.solve(start, np.abs(blend - start) > OPEN, _part_limit(tolerance))
+    proved = False
+    if whole:
+        most = np.inf if settings.mip_finish == "always" else WORK_TO_TOLERANCE
+
+        def enough(checks: int, gap: float) -> bool:
+            work = checks * mip.row_count
+            return gap <= (AIM * tolerance if work > WORK_TO_OPTIMUM else CLOSED) or work > most
+
+        found = mip.solve(found.on, np.ones(start.shape, bool), enough)
+        on, proved = found.on, found.score - found.bound <= tolerance * abs(found.score) + 1e-6
+    else:
+        # Where the score holds more than the cost, the bound on it moves along.
+        target = bound + tolerance * abs(bound) + best.score - best.expected_cost
+        on = _search_windows(mip, found.on, found.score, blend, target, _part_limit(tolerance))
+
+    if not np.array_equal(on, start) and market.units.round(
+        np.arange(len(on)), market.price, on=on
+    ):
+        best = min(best, dispatched(market), key=lambda schedule: schedule.score)
+    best.restore()
+    return best, proved
+
+
+def _part_limit(tolerance: float) -> Callable[[int, float], bool]:
+    return lambda checks, gap: checks > PART_CHECKS or gap <= AIM * tolerance
+
+
+def _search_windows(
+    mip: "CommitmentMip",
+    on: States,
+    score: float,
+    blend: Floats,
+    target: float,
+    enough: Callable[[int, float], bool],
+) -> States:
+    """Free all units in one window after another, until the score meets the target."""
+    work = 0
+    for free in _windows(np.abs(blend - on) * mip.size):
+        if score <= target or work > WINDOW_WORK:
+            break
+        found = mip.solve(on, free, enough)
+        work += found.iterations + mip.row_count // ROWS_PER_ITERATION
+        if found.score < score:
+            on, score = found.on, found.score
+    return on
+
+
+def _windows(doubt: Floats) -> Iterator[Flags]:
+    """Those first in which the most capacity differs from its blend."""
+    hour, left = np.arange(doubt.shape[1]), doubt.sum(axis=0)
+    firsts = np.arange(0, max(len(hour) - WINDOW // 2, 1), WINDOW // 2)
+    windows = [(hour >= first) & (hour < first + WINDOW) for first in firsts]
+    while windows:
+        window = windows.pop(int(np.argmax([left @ window for window in windows])))
+        left = np.where(window, left / 2, left)
+        yield np.broadcast_to(window, doubt.shape)

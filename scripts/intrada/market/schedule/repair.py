@@ -73,8 +73,10 @@ def descend(market: Market, order: Ints) -> Repaired:
     return best
 
 
-def repair(market: Market, bound: float, tolerance: float, show: Callable[[str], None]) -> Repaired:
-    """Dive and descend, and try other dives while the cost is too far above the bound."""
+def repair(
+    market: Market, bound: float, tolerance: float, show: Callable[[str], None], retries: bool
+) -> Repaired:
+    """Dive and descend. With `retries`, dive again while the cost is too far above the bound."""
     order, small = slow_first(market), is_small(market)
     fractional = market.snapshot()
     dive(market, order, 4 * DIVE_EVERY if small else DIVE_EVERY)
@@ -83,7 +85,7 @@ def repair(market: Market, bound: float, tolerance: float, show: Callable[[str],
     patience = min(max(EFFORT // columns(market), 1), MOST_PATIENCE)
     tolerance /= 2 if small else 1
     random, last_gain = np.random.default_rng(0), 0
-    for retry in range(3 * patience if len(order) else 0):
+    for retry in range(3 * patience if retries and len(order) else 0):
         close = best.expected_cost - bound <= tolerance * abs(bound)
         if (close and market.uncovered().max() < 1e-3) or retry - last_gain > patience:
             break

@@ -1,0 +1,42 @@
+"""Which cases are small enough for exact prices and for the MIP finish."""
+
+import numpy as np
+
+from intrada.settings.market import Finish, MarketSettings
+from intrada.system import System
+
+# A case's size is its number of outputs: units × periods, in an intraday zone × scenarios too.
+# The limits were chosen by trial, so that each finish mostly takes seconds.
+SMALL = 15_000  # exact prices
+MEDIUM = 60_000  # the MIP on parts of the commitment
+FEW_UNITS = 20  # the MIP on all of it, if the case is also small
+
+
+def outputs(system: System) -> int:
+    scenarios = np.where(system.intraday_units, len(system.zones.probability), 1)
+    return int(scenarios.sum()) * system.hours
+
+
+def _applies(choice: Finish, fits: bool, settings: MarketSettings) -> bool:
+    """The paper's method stays as it was published, unless a finish is asked for."""
+    automatic = choice == "auto" and settings.price_method == "proximal"
+    return choice == "always" or (automatic and fits)
+
+
+def gets_exact_prices(system: System, settings: MarketSettings) -> bool:
+    return _applies(settings.exact_prices, outputs(system) <= SMALL, settings)
+
+
+def gets_mip(system: System, settings: MarketSettings) -> bool:
+    return _applies(settings.mip_finish, outputs(system) <= MEDIUM, settings)
+
+
+def gets_whole_mip(system: System, settings: MarketSettings) -> bool:
+    fits = outputs(system) <= SMALL and len(system.fleet.zone) <= FEW_UNITS
+    return _applies(settings.mip_finish, fits, settings)
+
+
+def solved_whole(system: System, settings: MarketSettings) -> bool:
+    """Whether the finishes can take the whole horizon at once, across the edges of its slices."""
+    finishes = gets_exact_prices(system, settings) or gets_whole_mip(system, settings)
+    return finishes and outputs(system) <= SMALL
