@@ -23,7 +23,9 @@ def answer(query, point_limit=None, notices=()):
         raise Refusal("The requested period is larger than the maximum allowed period P1M.")
     names = ("in_domain", "outbiddingzone_domain", "biddingzone_domain")
     area = AREAS[next(query[name] for name in names if name in query)]
-    time = pd.date_range(start, end, freq="15min" if area in GERMAN else "h", inclusive="left")
+    time = pd.date_range(
+        start, end, freq="15min" if area in (*GERMAN, "NL") else "h", inclusive="left"
+    )
     origin = AREAS[query.get("out_domain", Area[area].code)]
     for name in (area, origin):
         if (name == "DE_LU" and end <= world.SPLIT) or (
@@ -32,7 +34,9 @@ def answer(query, point_limit=None, notices=()):
             return NO_DATA
     if kind in ("A77", "A80"):
         return _outages(kind, area, start, end, int(query.get("offset", 0)), notices)
-    if kind in ("A61", "A09", "A11"):
+    if "IE_SEM" in (area, origin) and kind != "A44":
+        parts = _island(kind, origin, area, time, query)
+    elif kind in ("A61", "A09", "A11"):
         parts = _border(kind, _country(origin), _country(area), time, query)
     elif _country(area) not in world.COUNTRIES or (area == "GB" and start >= world.GB_LEAVES):
         parts = []
@@ -46,7 +50,22 @@ def answer(query, point_limit=None, notices=()):
 
 
 def _country(area):
-    return "DE" if area in GERMAN else area
+    return "DE" if area in GERMAN else {"IE_SEM": "IE"}.get(area, area)
+
+
+def _island(kind, origin, area, time, query):
+    """Load and trade of the bidding zone that is Ireland and Northern Ireland together."""
+    if kind == "A65":
+        load = world.load if query["processtype"] == "A16" else world.load_forecast
+        total = sum(load(part, time) for part in world.ISLAND)
+        yield xml.sampled(time, total, {"outBiddingZone_Domain.mRID": "-"})
+    elif kind == "A75":
+        parts = [world.generation(part, time) for part in world.ISLAND]
+        for code in parts[0]:
+            yield xml.sampled(time, sum(part[code] for part in parts), _typed(code))
+    elif kind in ("A09", "A11") and "GB" in (origin, area):
+        pairs = [(part, "GB") if area == "GB" else ("GB", part) for part in world.ISLAND]
+        yield xml.sampled(time, sum(world.exchange(*pair, time) for pair in pairs))
 
 
 def _typed(code, side="in"):
@@ -59,14 +78,18 @@ def _measured(kind, process, country, time, limit):
         load = (world.load if process == "A16" else world.load_forecast)(country, time)
         yield xml.sampled(time, load, {"outBiddingZone_Domain.mRID": "-"}, limit=limit)
     elif kind == "A69":
-        for code in sorted({"B16", "B18", "B19"} & set(installed)):
-            forecast = world.weather(country, code, time, forecast=True)
+        codes = sorted({"B16", "B18", "B19"} & set(installed))
+        forecasts = {code: world.weather(country, code, time, forecast=True) for code in codes}
+        for code, forecast in world.as_reported(country, forecasts).items():
             yield xml.sampled(time, forecast, _typed(code), limit=limit)
     elif kind == "A75":
-        for code, output in world.generation(country, time).items():
+        for code, output in world.as_reported(country, world.generation(country, time)).items():
+            consumed = np.full(len(time), 77.0 if code == "B10" else np.nan)
+            if (country, code) == ("FR", "B10"):
+                # France publishes either side in an hour, and never both.
+                output, consumed = np.where([output > 0, output <= 0], [output, consumed], np.nan)
             yield xml.sampled(time, output, _typed(code), limit=limit)
-        if "B10" in installed:
-            yield xml.sampled(time, np.full(len(time), 77.0), _typed("B10", "out"))
+            yield xml.sampled(time, consumed, _typed(code, "out"))
     elif kind == "A72" and "B12" in installed:
         first = time[0].tz_convert("CET").normalize() - pd.DateOffset(days=time[0].weekday() + 7)
         weeks = pd.date_range(first, periods=len(time) // 168 + 5, freq="W-MON").tz_convert("UTC")
@@ -91,7 +114,7 @@ def _installed(kind, country, year):
 
     if kind == "A68":
         for code, size in world.capacity(country, year).items():
-            yield xml.series(whole_year(size), _typed(code))
+            yield xml.series(whole_year(size), _typed(world.filed_as(country, code)))
         return
     for eic, name, code, units in world.plants(country, year):
         members = "".join(
@@ -102,7 +125,7 @@ def _installed(kind, country, year):
         tags = {
             "registeredResource.mRID": eic,
             "registeredResource.name": name,
-            "MktPSRType": f"<psrType>{code}</psrType>{members}",
+            "MktPSRType": f"<psrType>{world.filed_as(country, code)}</psrType>{members}",
         }
         yield xml.series(whole_year(sum(size for *_, size in units)), tags)
 

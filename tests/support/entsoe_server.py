@@ -13,7 +13,7 @@ from support.entsoe_answers import NO_DATA, Refusal, answer
 from intrada.settings.entsoe import EntsoeSettings
 
 TOKEN = "made-up-token-7f3a9c"
-FAULTS = ("429", "503", "empty", "truncated", "cut connection", "dropped")
+FAULTS = ("429", "503", "404", "empty", "truncated", "cut connection", "dropped")
 
 
 class Server(ThreadingHTTPServer):
@@ -25,6 +25,7 @@ class Server(ThreadingHTTPServer):
         self.faults, self.requests, self.arrivals = [], [], []
         self.notices = []  # (country, arguments of entsoe_xml.notice)
         self.point_limit = None
+        self.thousands = False  # commas between them, in numbers
         self.override = lambda query: None  # may give (status, body) instead of the usual answer
         self.lock = threading.Lock()
 
@@ -51,6 +52,8 @@ class _Handler(BaseHTTPRequestHandler):
         # Error replies quote the request, token included, as proxies do.
         if fault in ("429", "503"):
             return int(fault), f"<html><body>Cannot serve {self.path}</body></html>".encode()
+        if fault == "404":
+            return 404, b"404 page not found\n"
         if fault == "no data":
             return 200, NO_DATA.replace(b"interval", escape(self.path).encode())
         try:
@@ -58,6 +61,8 @@ class _Handler(BaseHTTPRequestHandler):
             status, body = self.server.override(query) or (200, answer(query, *usual))
         except Refusal as refusal:
             return 400, xml.acknowledgement(f"{refusal} {escape(self.path)}")
+        if self.server.thousands and body.startswith(b"<"):
+            body = xml.with_thousands(body)
         return status, {"empty": b"", "truncated": body[: len(body) // 2]}.get(fault, body)
 
     def _send(self, status, body, cut):

@@ -13,13 +13,22 @@ GB_LEAVES = pd.Timestamp("2021-06-14T22:00Z")
 COUNTRIES = {
     "DE": (5500, {"B14": 1000, "B02": 2000, "B05": 2000, "B04": 3000, "B19": 5000, "B18": 700,
                   "B16": 4500, "B01": 600, "B10": 600, "B17": 100, "B20": 100}),
-    "FR": (5000, {"B14": 5400, "B04": 1200, "B19": 1500, "B16": 900, "B12": 1000, "B11": 900}),
+    "FR": (5000, {"B14": 5400, "B04": 1200, "B19": 1500, "B16": 900, "B12": 1000, "B11": 900,
+                  "B10": 500}),
     "BE": (1000, {"B14": 500, "B04": 900, "B19": 300, "B16": 400}),
     "AT": (800, {"B04": 800, "B11": 500, "B12": 300, "B19": 300}),
     "CH": (700, {"B14": 400, "B11": 300, "B12": 800}),
     "DK_1": (300, {"B05": 500, "B19": 400}),
     "DK_2": (200, {"B05": 400, "B19": 100}),
     "GB": (3500, {"B14": 900, "B04": 3600, "B19": 1300}),
+    "NO_1": (400, {"B12": 300, "B11": 300, "B19": 40}),
+    "NO_2": (450, {"B12": 1100, "B19": 140}),
+    "NL": (1300, {"B04": 1800, "B19": 600, "B16": 2800, "B20": 100}),
+    "BA": (130, {"B02": 190, "B11": 40}),
+    "RS": (400, {"B02": 500, "B11": 200}),
+    "RO": (600, {"B14": 130, "B04": 600}),
+    "IE": (380, {"B04": 420, "B19": 450}),
+    "NIE": (90, {"B04": 140, "B19": 130}),
 }  # fmt: skip
 MERIT_ORDER = ("B14", "B02", "B05", "B04")
 # MW in each direction, the horizon at which that is published, and the first hour of trade.
@@ -32,7 +41,16 @@ LINKS = {
     ("CH", "DE"): (250, "A01", "2015"),
     ("DE", "DK_1"): (150, "A01", "2015"),
     ("DE", "DK_2"): (60, "A02", "2015"),
+    ("DK_1", "DK_2"): (59, "A01", "2015"),
+    ("DK_1", "NO_2"): (160, "A01", "2015"),
+    ("NO_1", "NO_2"): (220, "A01", "2015"),
+    ("RS", "XK"): (40, "A01", "2020-12-14"),
+    ("MD", "RO"): (30, "A01", "2015"),
+    ("GB", "IE"): (50, "A01", "2015"),
+    ("GB", "NIE"): (45, "A01", "2015"),
+    ("IE", "NIE"): (30, None, "2015"),
 }
+ISLAND = ("IE", "NIE")  # the bidding zone IE_SEM
 
 
 def _hour(time):
@@ -103,6 +121,20 @@ def net_exports(country, time):
     return sum(
         np.nan_to_num(exchange(country, o, time) - exchange(o, country, time)) for o in others
     )
+
+
+def as_reported(country, output):
+    """Output by code, or a forecast of it, under the codes that the country files it."""
+    output = dict(output)
+    if country == "NL" and "B16" in output:
+        if "B20" in output:
+            output["B20"] = output["B20"] + 0.98 * output["B16"]
+        output["B16"] = output["B16"] * (0.02 if "B20" in output else 0.25)
+    return {filed_as(country, code): values for code, values in output.items()}
+
+
+def filed_as(country, code):
+    return "B05" if (country, code) == ("BA", "B02") else code
 
 
 def generation(country, time):

@@ -1,6 +1,7 @@
 """Documents in the form of ENTSO-E's replies."""
 
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -31,15 +32,22 @@ def series(periods, tags=None, curve="A03"):
 
 
 def sampled(time, values, tags=None, value="quantity", limit=None):
-    """An A03 series without its repeated values, or nothing if all are missing."""
-    known = ~np.isnan(values)
-    if not known.any():
-        return ""
-    step, time, values = pd.Timedelta(time.freq), time[known], np.round(values[known], 2)
-    changes = np.flatnonzero(np.diff(values, prepend=np.inf))[:limit]
-    points = dict(zip(changes + 1, values[changes], strict=True))
-    resolution = f"PT{step // pd.Timedelta(minutes=1)}M"
-    return series(period(time[0], time[-1] + step, resolution, points, value=value), tags)
+    """An A03 series without its repeated values. A gap ends a period; no values, no series."""
+    step, periods = pd.Timedelta(time.freq), ""
+    edges = np.flatnonzero(np.diff(~np.isnan(values), prepend=False, append=False))
+    for first, end in edges.reshape(-1, 2):
+        known = np.round(values[first:end], 2)
+        changes = np.flatnonzero(np.diff(known, prepend=np.inf))[:limit]
+        points = dict(zip(changes + 1, known[changes], strict=True))
+        resolution = f"PT{step // pd.Timedelta(minutes=1)}M"
+        periods += period(time[first], time[end - 1] + step, resolution, points, value=value)
+    return periods and series(periods, tags)
+
+
+def with_thousands(body):
+    """A document whose positions and quantities have commas between thousands."""
+    pattern = r"(?:(?<=<position>)|(?<=<quantity>)|(?<=<nominalP>))\d+"
+    return re.sub(pattern, lambda digits: f"{int(digits[0]):,}", body.decode()).encode()
 
 
 def document(body, kind="GL"):
@@ -62,7 +70,9 @@ def notice(name, plant, unit, code, size, left, start, end, revision=1, status=N
     state = status and f"<value>{status}</value>"
     head = elements({"mRID": name, "revisionNumber": revision, "docStatus": state})
     available = period(start, end, "PT1M", {1: left}, "Available_Period")
-    return document(head + series(available, tags), "Unavailability")
+    return document(
+        "<type>A80</type>" * bool(unit) + head + series(available, tags), "Unavailability"
+    )
 
 
 def zipped(documents):

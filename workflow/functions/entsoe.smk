@@ -1,7 +1,7 @@
 # Which zones a study retrieves from ENTSO-E, and what each job is told.
 
 from intrada.errors import InputError
-from intrada.settings.entsoe import ZONES as ENTSOE_ZONES
+from intrada.settings.entsoe import study_zones
 
 ENTSOE_PERIOD = ("source", "year", "start", "hours", "zones")
 ENTSOE_PACE = ("requests_per_minute", "timeout", "attempts", "retry_pause")
@@ -24,14 +24,9 @@ def entsoe_targets(study):
 
 
 def entsoe_zones(study):
-    zones = settings(study).inputs.zones or ENTSOE_ZONES
+    chosen = settings(study)
     with explained():
-        if unknown := [zone for zone in zones if zone not in ENTSOE_ZONES]:
-            raise InputError(
-                f"inputs.zones: ENTSO-E has no zone {', '.join(unknown)}. "
-                f"Choose from {', '.join(ENTSOE_ZONES)}."
-            )
-    return sorted(set(zones))
+        return study_zones(chosen.inputs.zones, chosen.entsoe.bidding_zones)
 
 
 def entsoe_exports(wildcards):

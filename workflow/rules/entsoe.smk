@@ -3,13 +3,13 @@
 
 rule entsoe_zone:
     input:
-        exports=lambda wildcards: [export.file for export in entsoe_exports(wildcards)],
+        exports=lambda wildcards: contents(*[export.file for export in entsoe_exports(wildcards)]),
     output:
         marker="results/{study}/entsoe/zones/{zone}/generation.parquet",
     log:
         "results/{study}/logs/entsoe_{zone}.log",
     wildcard_constraints:
-        zone="[A-Z]{2}",
+        zone="[A-Z]{2}(_[A-Z0-9]+)?",
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,16 +1,28 @@
 """Retrieval from ENTSO-E. The token is no setting, so that it is never stored."""
 
+from collections.abc import Sequence
 from typing import Literal, get_args
 
 from pydantic import Field
 
+from intrada.errors import InputError
 from intrada.settings.section import Section
 
-ZoneName = Literal[
+Country = Literal[
     "AL", "AT", "BA", "BE", "BG", "CH", "CZ", "DE", "DK", "EE", "ES", "FI", "FR", "GB", "GR", "HR",
     "HU", "IE", "IT", "LT", "LV", "ME", "MK", "NL", "NO", "PL", "PT", "RO", "RS", "SE", "SI", "SK",
 ]  # fmt: skip
-ZONES: tuple[str, ...] = get_args(ZoneName)
+BiddingZone = Literal[
+    "DK_1", "DK_2", "IT_NORD", "IT_CNOR", "IT_CSUD", "IT_SUD", "IT_CALA", "IT_SICI", "IT_SARD",
+    "NO_1", "NO_2", "NO_3", "NO_4", "NO_5", "SE_1", "SE_2", "SE_3", "SE_4",
+]  # fmt: skip
+ZoneName = Literal[Country, BiddingZone]
+ZONES: tuple[str, ...] = get_args(Country)
+SPLIT: dict[str, tuple[str, ...]] = {
+    country: parts
+    for country in ZONES
+    if (parts := tuple(zone for zone in get_args(BiddingZone) if zone.startswith(country)))
+}
 ExportedSeries = Literal[
     "load", "load_forecast", "wind_solar_forecast", "generation", "capacity", "prices"
 ]
@@ -36,6 +48,7 @@ class Export(Section):
 
 
 class EntsoeSettings(Section):
+    bidding_zones: bool = Field(False, description="zones are bidding zones, and not countries")
     exports: tuple[Export, ...] = Field((), description="hand exports that replace a download")
     skip: tuple[OptionalSeries, ...] = Field((), description="series that are not requested")
     margin_days: int = Field(
@@ -48,3 +61,22 @@ class EntsoeSettings(Section):
     timeout: float = Field(120, gt=0, description="seconds of silence before a request is retried")
     attempts: int = Field(10, ge=1, description="limit on tries per request")
     retry_pause: float = Field(2, ge=0, description="seconds before a retry; doubles each time")
+
+
+def study_zones(named: Sequence[str] | None, by_bidding_zone: bool) -> list[str]:
+    """The zones that are retrieved, given `inputs.zones` and `entsoe.bidding_zones`."""
+    split = SPLIT if by_bidding_zone else {}
+    usual = [zone for country in ZONES for zone in split.get(country, (country,))]
+    zones = sorted(set(named or usual))
+    if unknown := [zone for zone in zones if zone not in get_args(ZoneName)]:
+        raise InputError(
+            f"inputs.zones: ENTSO-E has no zone {', '.join(unknown)}. "
+            f"Choose from {', '.join(get_args(ZoneName))}."
+        )
+    for country, parts in SPLIT.items():
+        if country in zones and (by_bidding_zone or set(parts) & set(zones)):
+            raise InputError(
+                f"inputs.zones: {country} is a whole country, but this study has its bidding "
+                f"zones. Replace it by any of {', '.join(parts)}."
+            )
+    return zones

@@ -1,11 +1,16 @@
 """What the columns of ENTSO-E's and SMARD's hand exports mean."""
 
 import re
+import unicodedata
 
+from intrada.settings.entsoe import SPLIT
+from intrada.sources.entsoe.areas import JOINT, WIDER_ZONES, bidding_zones
 from intrada.sources.record import PRODUCTION_TYPES, WEATHER_TYPES
 from intrada.tables.names import fold
 
 JOINT_PRICE = "DE/AT/LU"
+BY_ROW = "by row"  # in place of a type: the column Production Type names it
+CONSUMED = "consumed by "  # before a type: what it draws from the grid
 
 
 def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:
@@ -50,6 +55,22 @@ SMARD_MARKETS = _by_spelling(
         JOINT_PRICE: JOINT_PRICE,
     }
 )
+# How exports spell the areas whose names in entsoe-py differ by more than case and punctuation.
+AREAS = {fold(name): name for parts in SPLIT.values() for name in parts} | _by_spelling(
+    {
+        "DE_AT_LU": f"DE-AT-LU;{JOINT_PRICE}",
+        "DE_LU": "DE-LU",
+        "GB": "UK",
+        "IE_SEM": "IE(SEM);IE_SEM",
+        "IT_NORD": "IT-North",
+        "IT_CNOR": "IT-Centre-North;IT_CNORTH",
+        "IT_CSUD": "IT-Centre-South;IT_CSOUTH",
+        "IT_SUD": "IT-South",
+        "IT_CALA": "IT-Calabria",
+        "IT_SICI": "IT-Sicily",
+        "IT_SARD": "IT-Sardinia",
+    }
+)
 ENTSOE_PATTERNS = {
     "load": r"actualtotalload[\[(]mw",
     "load_forecast": r"dayaheadtotalloadforecast[\[(]mw",
@@ -65,7 +86,7 @@ def smard_columns(headers: list[str], series: str, zone: str) -> dict[str, str]:
     stems = {h: match[1] for h in headers if (match := re.match(rf"(.+)\[{unit}\]", fold(h)))}
     if series == "prices":
         markets = {h: SMARD_MARKETS[stem] for h, stem in stems.items() if stem in SMARD_MARKETS}
-        return {h: market for h, market in markets.items() if zone in zones_of(market)}
+        return {h: market for h, market in markets.items() if sets_price(market, zone)}
     known = SMARD_LOAD if series.startswith("load") else SMARD_TYPES
     found = {header: known[stem] for header, stem in stems.items() if stem in known}
     # Actual and forecast output have the same headers, but only wind and sun are forecast by type.
@@ -80,14 +101,18 @@ def smard_columns(headers: list[str], series: str, zone: str) -> dict[str, str]:
 def entsoe_columns(headers: list[str], series: str, file_name: str) -> dict[str, str]:
     found = {}
     for header in headers:
-        if match := re.match(ENTSOE_PATTERNS.get(series, "(?!)"), fold(header)):
+        key = fold(header)
+        if match := re.match(ENTSOE_PATTERNS.get(series, "(?!)"), key):
             found[header] = ENTSOE_TYPES.get(match[1], "") if match.groups() else "load"
-        elif series == "generation" and fold(header) == "generation(mw)":
-            found[header] = "by row"
-        elif series == "wind_solar_forecast" and fold(header) == "dayahead(mw)":
+        elif series == "generation" and key in ("generation(mw)", "consumption(mw)"):
+            found[header] = BY_ROW if key == "generation(mw)" else CONSUMED + BY_ROW
+        elif series == "generation" and (match := re.match(r"(.+)actualconsumption\[mw", key)):
+            found[header] = CONSUMED + match[1] if match[1] in ENTSOE_TYPES else ""
+        elif series == "wind_solar_forecast" and key == "dayahead(mw)":
             # The new layout has one file per type, and names the type nowhere else.
             named = re.search(r"forecast_(onshore|offshore|solar)", file_name.lower())
-            found[header] = next((t for t in WEATHER_TYPES if named and t.endswith(named[1])), "")
+            kind = next((t for t in WEATHER_TYPES if named and t.endswith(named[1])), "")
+            found[header] = BY_ROW if "Production Type" in headers else kind
     return {header: name for header, name in found.items() if name}
 
 
@@ -97,5 +122,19 @@ def entsoe_area(text: str) -> str | None:
     return (match[1] or match[2]).strip() if match else None
 
 
-def zones_of(area: str) -> set[str]:
-    return {"DE", "AT"} if area in (JOINT_PRICE, "DE-AT-LU") else {area[:2].replace("UK", "GB")}
+def area_name(area: str) -> str:
+    """IT_NORD for IT-North."""
+    plain = unicodedata.normalize("NFKC", area)
+    return AREAS.get(fold(plain), plain.upper())
+
+
+def sets_price(area: str, zone: str) -> bool:
+    joint = (JOINT,) if zone in ("DE", "AT") else ()
+    return area_name(area) in (zone, *bidding_zones(zone), *joint)
+
+
+def whole_areas(zone: str, by_bidding_zone: bool) -> list[str]:
+    """The areas whose totals may pass for the zone's, the best first."""
+    wider = [WIDER_ZONES[zone]] if zone in WIDER_ZONES else []
+    # Luxembourg adds little to Germany, but the North adds a quarter to Ireland.
+    return [*wider, zone] if by_bidding_zone else [zone, *(wider if zone == "DE" else [])]

@@ -8,37 +8,47 @@ import pandas as pd
 
 from intrada.errors import InputError
 from intrada.sources import export_columns as columns
-from intrada.sources.export_times import TIME_HEADERS, is_smard, start_times
+from intrada.sources.entsoe.hourly import with_idle_steps
+from intrada.sources.export_layouts import open_export
+from intrada.sources.export_steps import on_even_step
+from intrada.sources.export_times import is_smard, start_times, stated_minutes
 from intrada.tables import numbers
 from intrada.tables.names import fold
 from intrada.tables.problems import Problems, quoted
-from intrada.tables.read import open_table
 from intrada.tables.table import Table
 
-MISSING = ("-", "n/e", "n/a")
+MISSING = ("-", "n/e", "n/a", "nan")
 HOUR = pd.Timedelta(hours=1)
 
 
-def read_export(path: Path, series: str, zone: str, timezone: str | None = None) -> pd.DataFrame:
-    """Hourly MW or €/MWh by UTC start, NaN where the file has no value.
+def read_export(
+    path: Path,
+    series: str,
+    zone: str,
+    timezone: str | None = None,
+    step: int = 60,
+    by_bidding_zone: bool = False,
+) -> pd.DataFrame:
+    """Mean MW or €/MWh by UTC start, in steps of `step` minutes; NaN where the file has no value.
 
     The columns are `load`, production types or, for prices, bidding zones. Capacity has a row per
     year. A type may have several columns, which add up.
     """
     problems = Problems()
-    table = open_table(path, [*TIME_HEADERS, "Production Type"], problems, spare_header=True)
-    table.expect([], [*TIME_HEADERS, "Area", "Sequence", "Currency", "Production Type"])
-    if not len(table):
-        raise InputError(f"{path}: has no rows under its header. Export it again.")
-    if series == "capacity" and not is_smard(table):
-        return _capacity_by_row(table)
-    found = (
-        _smard(table, series, zone, timezone)
-        if is_smard(table)
-        else _entsoe(table, series, zone, timezone)
-    )
+    table = open_export(path, series, zone, problems)
+    if is_smard(table):
+        found = _smard(table, series, zone, timezone)
+    else:
+        areas = _keep_zone(table, series, zone, by_bidding_zone)
+        found = (
+            _capacity_by_row(table)
+            if series == "capacity"
+            else _entsoe(table, series, zone, timezone, areas)
+        )
     problems.raise_any()
-    return found
+    if series == "capacity":
+        return found
+    return found.resample(f"{step}min").mean().rename_axis("time")
 
 
 def _smard(table: Table, series: str, zone: str, timezone: str | None) -> pd.DataFrame:
@@ -54,41 +64,55 @@ def _smard(table: Table, series: str, zone: str, timezone: str | None) -> pd.Dat
     if series == "capacity":
         years = (times + 24 * HOUR).year.rename("year")
         return values.groupby(years).mean().rename(columns=names)
-    hourly, step = _hourly(table, values, times)
-    hourly = hourly.rename(columns=names)
-    if series != "prices":
-        if step is None:
-            raise InputError(f"{table.label}: one row does not show its period. Export more.")
-        return hourly * (HOUR / step)
-    if columns.JOINT_PRICE in hourly:
-        joint = hourly.pop(columns.JOINT_PRICE)
-        hourly[zone] = hourly[zone].fillna(joint) if zone in hourly else joint
-    return hourly
+    holds = "prices" if series == "prices" else "energy"
+    found = on_even_step(table.label, values, times, stated_minutes(table).to_numpy(), holds)
+    found = found.rename(columns=names)
+    if columns.JOINT_PRICE in found:
+        joint = found.pop(columns.JOINT_PRICE)
+        found[zone] = found[zone].fillna(joint) if zone in found else joint
+    return found
 
 
-def _entsoe(table: Table, series: str, zone: str, timezone: str | None) -> pd.DataFrame:
+def _entsoe(
+    table: Table, series: str, zone: str, timezone: str | None, areas: pd.Series
+) -> pd.DataFrame:
     names = columns.entsoe_columns(table.columns, series, Path(table.label).name)
-    _require(table, names, series, zone)
+    outputs = {h: name for h, name in names.items() if not name.startswith(columns.CONSUMED)}
+    _require(table, outputs, series, zone)
     if series == "prices":
-        _keep_coupled_auction(table, next(iter(names)))
-    areas = _keep_zone(table, series, zone)
+        areas = areas[_keep_coupled_auction(table, next(iter(names)))]
     values = _numbers(table, list(names), "point")
     labels = areas if series == "prices" else table.text("Production Type").map(fold)
     times = start_times(table, values, pd.factorize(labels)[0], timezone)
+    stated = stated_minutes(table).to_numpy()
     table.problems.raise_any()
-    parts = []
+    parts, holds = [], "prices" if series == "prices" else "power"
     for label in labels.unique():
         rows = (labels == label).to_numpy()
-        hourly, _ = _hourly(table, values[rows], times[rows])
+        found = on_even_step(table.label, values[rows], times[rows], stated[rows], holds)
+        found = _with_idle_steps(found, names)[list(outputs)]
         if series == "prices":
-            parts.append(hourly.iloc[:, [0]].set_axis([label], axis=1))
-        elif not label:
-            parts.append(hourly.rename(columns=names))
+            parts.append(found.iloc[:, [0]].set_axis([label], axis=1))
         elif label in columns.ENTSOE_TYPES:
-            parts.append(hourly.set_axis([columns.ENTSOE_TYPES[label]], axis=1))
+            parts.append(found.set_axis([columns.ENTSOE_TYPES[label]], axis=1))
+        elif not label and columns.BY_ROW not in names.values():
+            parts.append(found.rename(columns=names))
     if not parts:
         raise InputError(f"{table.label}: names no known production type. Export it again.")
     return pd.concat(parts, axis=1, sort=True)
+
+
+def _with_idle_steps(table: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    """Output is 0 where a type has its consumption instead."""
+    headers = {fold(header): header for header in names}
+    for header, name in names.items():
+        twin = fold(header).replace("actualconsumption", "actualaggregated")
+        output = headers.get(twin.replace("consumption", "generation"))
+        if name.startswith(columns.CONSUMED) and output and len(table) > 1:
+            per_day = 24 * HOUR // (table.index[1] - table.index[0])
+            produced, consumed = table[[output, header]].to_numpy().T
+            table[output] = with_idle_steps(produced, consumed, per_day)
+    return table
 
 
 def _require(table: Table, names: dict[str, str], series: str, zone: str) -> dict[str, str]:
@@ -101,35 +125,38 @@ def _require(table: Table, names: dict[str, str], series: str, zone: str) -> dic
     return names
 
 
-def _keep_coupled_auction(table: Table, header: str) -> None:
+def _keep_coupled_auction(table: Table, header: str) -> np.ndarray:
+    """Drop the rows of other auctions, and return which are left."""
     stated = re.findall(r"([a-z]{3})/mwh", fold(header).replace("currency", ""))
     if foreign := {*stated, *table.text("Currency").str.lower()} - {"eur", "", *MISSING}:
         raise InputError(f"{table.label}: has prices in {min(foreign).upper()}. Export euros.")
-    table.cells = table.cells[~table.text("Sequence").map(fold).str.fullmatch(r"(sequence)*[2-9]")]
+    coupled = ~table.text("Sequence").map(fold).str.fullmatch(r"(sequence)*[2-9]").to_numpy()
+    table.cells = table.cells[coupled]
     if not len(table):
         raise InputError(f"{table.label}: lacks the coupled auction. Export sequence 1.")
+    return coupled
 
 
-def _keep_zone(table: Table, series: str, zone: str) -> pd.Series:
+def _keep_zone(table: Table, series: str, zone: str, by_bidding_zone: bool) -> pd.Series:
     """Drop the rows of other zones, and return the area of the rest."""
     in_header = next(filter(None, map(columns.entsoe_area, table.columns)), zone)
     cells = table.text("Area")
     areas = cells.map({cell: columns.entsoe_area(cell) or in_header for cell in cells.unique()})
     # A part of a country, or Germany with Austria, can give a price but not a total.
-    whole = (zone, "DE-LU") if zone == "DE" else (zone,)
-    fits = [
-        a
-        for a in areas.unique()
-        if (zone in columns.zones_of(a) if series == "prices" else a in whole)
-    ]
+    present = {columns.area_name(area): area for area in areas.unique()}
+    if series == "prices":
+        fits = [area for area in present.values() if columns.sets_price(area, zone)]
+    else:
+        fits = [present[n] for n in columns.whole_areas(zone, by_bidding_zone) if n in present][:1]
     if not fits:
         raise InputError(
             f"{table.label}: is for {', '.join(areas.unique())}, not for the whole of {zone}. "
-            "Correct the zone, or export the country's table."
+            "Correct the zone, or export its own table."
         )
-    kept = areas.isin(fits if series == "prices" else fits[:1])
+    kept = areas.isin(fits).to_numpy()
     table.cells = table.cells[kept]
-    return areas[kept].replace({"DE-LU": zone, "DE-AT-LU": zone})
+    own = (zone, "DE_LU", "DE_AT_LU", "IE_SEM")
+    return areas[kept].replace({area: zone for area in fits if columns.area_name(area) in own})
 
 
 def _numbers(table: Table, headers: list[str], usual: str) -> pd.DataFrame:
@@ -147,33 +174,23 @@ def _numbers(table: Table, headers: list[str], usual: str) -> pd.DataFrame:
     return pd.DataFrame(values, index=table.cells.index)
 
 
-def _hourly(
-    table: Table, values: pd.DataFrame, times: pd.DatetimeIndex
-) -> tuple[pd.DataFrame, pd.Timedelta | None]:
-    """Hourly means, and the length of a row's period. End times are too often wrong to tell it."""
-    values, times = values[times.notna()], times[times.notna()]
-    differing = times.duplicated() & ~values.assign(time=times).duplicated().to_numpy()
-    if differing.any():
-        raise InputError(
-            f"{table.label}, row {values.index[differing][0]}: {times[differing][0]} comes twice, "
-            "with different values. Keep one row, and check the time zone."
-        )
-    starts = times.unique().sort_values()
-    step = (starts[1:] - starts[:-1]).min() if len(starts) > 1 else None
-    if step is not None and step > HOUR:
-        raise InputError(
-            f"{table.label}: its rows are {step} apart. Export hours or quarter-hours."
-        )
-    unique = values.set_axis(times)[~times.duplicated()]
-    return unique.resample("h").mean().rename_axis("time"), step
-
-
 def _capacity_by_row(table: Table) -> pd.DataFrame:
-    """ENTSO-E's table has a row per type and a column per year."""
+    """ENTSO-E's table has a row per type and a column per year, or a row per type and year."""
     years = {h: m[1] for h in table.columns if (m := re.fullmatch(r"(\d{4})[\[(]mw[\])]", fold(h)))}
+    if "Year" in table.columns:
+        years |= {h: "" for h in table.columns if fold(h) == "installedcapacity(mw)"}
     _require(table, years if "Production Type" in table.columns else {}, "capacity", "any zone")
     values = _numbers(table, list(years), "point")
+    if "" in years.values():
+        table.refuse(~table.text("Year").str.fullmatch(r"\d{4}"), "Year", "is not a year.")
     table.problems.raise_any()
-    kinds = table.text("Production Type").map(fold).map(columns.ENTSOE_TYPES)
-    by_year = values[kinds.notna()].set_axis(kinds.dropna().to_list()).T
-    return by_year.set_axis(pd.Index(map(int, years.values()), name="year"))
+    kinds = table.text("Production Type").map(fold)
+    rows = pd.concat(
+        pd.DataFrame({"year": year or table.text("Year"), "kind": kinds, "size": values[header]})
+        for header, year in years.items()
+    )
+    rows = rows[rows["kind"].isin(columns.ENTSOE_TYPES)].drop_duplicates().astype({"year": int})
+    if len(twice := rows[rows.duplicated(["year", "kind"])]):
+        raise InputError(f"{table.label}, row {twice.index[0]}: this type comes twice. Keep one.")
+    by_year = rows.pivot(index="year", columns="kind", values="size")[rows["kind"].unique()]
+    return by_year.rename(columns=columns.ENTSOE_TYPES).rename_axis(columns=None)

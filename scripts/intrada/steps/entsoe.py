@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from intrada.settings.entsoe import ZONES, EntsoeSettings, ExportedSeries
+from intrada.settings.entsoe import EntsoeSettings, ExportedSeries, study_zones
 from intrada.settings.inputs import InputSettings
 from intrada.sources.entsoe.assemble import assemble
 from intrada.sources.entsoe.period import period
@@ -28,7 +28,8 @@ def retrieve(zone: str, out: Path, inputs: Json, settings: Json = "{}", pace: Js
     study = InputSettings.model_validate_json(inputs)
     entsoe = EntsoeSettings(**json.loads(settings), **json.loads(pace))
     hours = period(study, entsoe.margin_days)
-    write_record(retrieve_zone(zone, study.zones or list(ZONES), study.year, hours, entsoe), out)
+    zones = study_zones(study.zones, entsoe.bidding_zones)
+    write_record(retrieve_zone(zone, zones, study.year, hours, entsoe), out)
 
 
 @app.command()
@@ -47,11 +48,15 @@ def show(
     ] = None,
     zone: str = "DE",
     timezone: str | None = None,
+    quarter_hours: Annotated[bool, Option(help="Print quarter-hours, not hourly means.")] = False,
 ) -> None:
     """Print a saved reply or a hand export as it is understood, as CSV."""
     from intrada.sources.entsoe.saved import read_saved_reply
     from intrada.sources.exports import read_export
     from intrada.tables.write import csv_text
 
-    table = read_export(file, series, zone, timezone) if series else read_saved_reply(file)
+    step = 15 if quarter_hours else 60
+    table = (
+        read_export(file, series, zone, timezone, step) if series else read_saved_reply(file, step)
+    )
     print(csv_text(table, float_format="%.10g"), end="")

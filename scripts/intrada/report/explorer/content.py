@@ -82,7 +82,7 @@ def _plants(plants: pd.DataFrame) -> dict[str, Any]:
     largest = np.abs(pd.DataFrame(shown).to_numpy()).max()
     scale, unit = style.scaled(largest / 100, "€", "thousand €")
     per_kw = plants["margin"] / (1000 * plants["capacity"].where(plants["capacity"] > 0))
-    columns = {
+    columns: dict[tuple[str, str, int | None], pd.Series] = {
         ("Plant", "", None): plants["name"],
         ("Margin", unit, 0): shown.pop("Margin") / scale,
         ("Margin", "€/kW", 2): per_kw,

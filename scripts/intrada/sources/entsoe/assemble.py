@@ -6,6 +6,7 @@ from dataclasses import fields
 import pandas as pd
 
 from intrada.errors import InputError
+from intrada.sources.entsoe.hourly import steps_of
 from intrada.sources.record import QUALITY_COLUMNS, Record
 
 log = logging.getLogger(__name__)
@@ -30,7 +31,8 @@ def assemble(parts: dict[str, Record], study: pd.DatetimeIndex, all_required: bo
         if found and name in ROW_TABLES:
             tables[name] = pd.concat(found, ignore_index=name != "capacity")
         elif found:
-            tables[name] = pd.concat([table.reindex(hours) for table in found], axis=1)
+            times = steps_of(hours, 15 if name == "quarter_hours" else 60)
+            tables[name] = pd.concat([table.reindex(times) for table in found], axis=1)
     if "borders" in tables:
         lines = [line for line in tables["borders"] if str(line).partition(">")[2] in kept]
         tables["borders"] = tables["borders"][lines]

@@ -1,4 +1,4 @@
-"""Transfer capacities, with their fallbacks, and exchanges between countries."""
+"""Transfer capacities, with their fallbacks, and exchanges between zones."""
 
 import pandas as pd
 
@@ -14,14 +14,16 @@ SHARED_NEIGHBOURS = ("CH", "CZ")
 JOINT_ZONES = {"DE", "AT"}
 
 
-def transfer_capacities(zone: Zone, zones: list[str], use_schedules: bool) -> pd.DataFrame:
+def transfer_capacities(zone: Zone, use_schedules: bool) -> pd.DataFrame:
     """A column per line out of the zone, NaN where the builder's table has to stand in."""
     lines = {}
-    for neighbour, links in links_from(zone.name).items():
-        if neighbour not in zones:
+    for neighbour, links in _links(zone).items():
+        if neighbour not in zone.zones:
             continue
         used: set[str] = set()
-        parts = [_border(zone, links, era, zones, use_schedules, used) for era in eras(zone.hours)]
+        parts = [
+            _border(zone, neighbour, links, era, use_schedules, used) for era in eras(zone.hours)
+        ]
         if (capacity := pd.concat(parts)).notna().any():
             lines[f"{zone.name}>{neighbour}"] = capacity
             if fallbacks := sorted(used - {"day_ahead_ntc"}):
@@ -33,25 +35,29 @@ def transfer_capacities(zone: Zone, zones: list[str], use_schedules: bool) -> pd
 def net_exchanges(zone: Zone) -> pd.DataFrame:
     """Net exports to each neighbour: commercial schedules, else physical flows."""
     net = {}
-    for neighbour, links in links_from(zone.name).items():
+    for neighbour, links in _links(zone).items():
         parts = []
         for era in eras(zone.hours):
-            pairs = _exchanging(links, era)
+            pairs = _exchanging((zone.name, neighbour), links, era)
             table = pd.DataFrame({i: _net(zone, pair, era.hours) for i, pair in enumerate(pairs)})
             parts.append(table.dropna(axis=1, how="all").sum(axis=1, skipna=False, min_count=1))
         net[neighbour] = pd.concat(parts)
     return pd.DataFrame(net, index=zone.hours, dtype=float).dropna(axis=1, how="all")
 
 
-def _countries(link: Link) -> Link:
-    return link[0][:2], link[1][:2]
+def _links(zone: Zone) -> dict[str, list[Link]]:
+    whole_island = zone.by_bidding_zone
+    if zone.name in ("GB", "IE") and not whole_island:
+        whole_island = bool(_net(zone, ("GB", "IE"), zone.hours).isna().all())
+        if whole_island and zone.name == "IE":
+            zone.note("net_exports", "derived", "trade with GB is the whole island's")
+    return links_from(zone.name, zone.zones, whole_island)
 
 
-def _exchanging(links: list[Link], era: Era) -> list[Link]:
+def _exchanging(ends: Link, links: list[Link], era: Era) -> list[Link]:
     """Exchanges belong to one country, so the joint zone is named only where that is clear."""
-    countries = _countries(links[0])
-    if era.joint and set(countries) <= {*JOINT_ZONES, *SHARED_NEIGHBOURS}:
-        return [countries]
+    if era.joint and set(ends) <= {*JOINT_ZONES, *SHARED_NEIGHBOURS}:
+        return [ends]
     return [(era.area(origin), era.area(destination)) for origin, destination in links]
 
 
@@ -64,15 +70,15 @@ def _net(zone: Zone, link: Link, hours: pd.DatetimeIndex) -> pd.Series:
 
 
 def _border(
-    zone: Zone, links: list[Link], era: Era, zones: list[str], use_schedules: bool, used: set[str]
+    zone: Zone, neighbour: str, links: list[Link], era: Era, use_schedules: bool, used: set[str]
 ) -> pd.Series:
-    countries = _countries(links[0])
+    ends = (zone.name, neighbour)
     pairs = [(era.area(origin), era.area(destination)) for origin, destination in links]
     unknown = pd.Series(float("nan"), era.hours)
     if (JOINT, JOINT) in pairs:
         return unknown
-    shared = era.joint and set(countries) & set(SHARED_NEIGHBOURS) and JOINT in pairs[0]
-    if shared and not set(zones) >= JOINT_ZONES:
+    shared = era.joint and set(ends) & set(SHARED_NEIGHBOURS) and JOINT in pairs[0]
+    if shared and not set(zone.zones) >= JOINT_ZONES:
         return unknown
     # A link without a figure leaves the whole border without one, rather than too small.
     total = sum(
@@ -81,9 +87,9 @@ def _border(
     )
     if shared and total.notna().any():
         used.add("the joint zone's capacity, all booked to DE")
-        return total * ("DE" in countries)
-    if total.isna().all() and pairs != [countries]:
-        return _capacity(zone, countries, era.hours, use_schedules, used)
+        return total * ("DE" in ends)
+    if total.isna().all() and pairs != [ends]:
+        return _capacity(zone, ends, era.hours, use_schedules, used)
     return total
 
 

@@ -93,7 +93,8 @@ class Connection(requests.Session):
 
     def _attempt(self, params: dict[str, Any]) -> tuple[bytes, Reply]:
         status, retry_after, body = self._send(params)
-        if status in (408, 429) or status >= 500:
+        # The platform's gateway has answered with a bare 404 while the service behind it was down.
+        if status in (408, 429) or status >= 500 or b"404 page not found" in body[:100]:
             wait = float(retry_after) if retry_after.isdigit() else 0
             raise _Failure(f"HTTP {status}: {page_text(body)}", wait=wait)
         if status in (401, 403) or b"invalid security token" in body[:2000].lower():

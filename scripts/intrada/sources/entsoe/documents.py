@@ -5,6 +5,7 @@ change and drop the unit of an outage.
 """
 
 import io
+import math
 import re
 import zipfile
 import zlib
@@ -20,6 +21,7 @@ from intrada.sources.record import MARKET_TIME
 
 # The server has cut periods off after this many points while still announcing their full length.
 POINT_LIMIT = 1000
+THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 CALENDAR_STEPS = {
     "D": ("days", 1),
     "W": ("weeks", 7),
@@ -68,6 +70,11 @@ def moment(minutes: int) -> pd.Timestamp:
     return pd.Timestamp(int(minutes) * 60, unit="s", tz="UTC")
 
 
+def number(text: str) -> float:
+    """The platform has at times written a comma between thousands."""
+    return float(text.replace(",", "") if THOUSANDS.fullmatch(text.strip()) else text)
+
+
 def parse_reply(body: bytes) -> Reply:
     """Read XML or a ZIP of XML, whatever content type it came with."""
     if not body.strip():
@@ -98,6 +105,8 @@ def _document(body: bytes) -> Reply:
         text = body.decode("latin-1")
     if re.search(r"<html", text[:200], re.IGNORECASE):
         raise UnreadableReply(f"it is a web page that says: {page_text(body)}")
+    if not text.lstrip().startswith("<"):
+        raise UnreadableReply(f"it is plain text that says: {page_text(body)}")
     root = ElementTree.fromstring(text.lstrip())
     if _name(root) == "Acknowledgement_MarketDocument":
         return Reply(reason=" ".join(e.text or "" for e in root.iterfind("{*}Reason/{*}text")))
@@ -131,43 +140,65 @@ def _leaves(element: Element, prefix: str = "") -> Iterator[tuple[str, str]]:
 def _curve(period: Element, tags: dict[str, str], members: tuple[dict[str, str], ...]) -> Curve:
     about = dict(_leaves(period))
     start, end = (pd.Timestamp(about[f"timeInterval.{edge}"]) for edge in ("start", "end"))
-    step, grid = _grid(start, end, about["resolution"])
+    grid = _grid(start, end, about["resolution"])
     points = {}
     for point in period.iterfind("{*}Point"):
         cells = {_name(cell): cell.text or "nan" for cell in point}
         value = cells["quantity"] if "quantity" in cells else cells["price.amount"]
-        points[int(cells["position"]) - 1] = float(value)
+        points[int(number(cells["position"])) - 1] = number(value)
     # Faulty clock-change days have had points beyond their period.
-    positions = np.array(sorted(p for p in points if 0 <= p < len(grid) - 1), dtype=int)
+    positions = np.array(sorted(p for p in points if 0 <= p < grid.count), dtype=int)
     values = np.array([points[p] for p in positions], dtype=float)
     if not len(positions):
         raise UnreadableReply(f"the period from {start} has no point inside it")
     outage = _name(period) == "Available_Period"
     if outage or tags.get("curveType") == "A03":
         cut_off = len(points) == POINT_LIMIT and not outage
-        last = grid[positions[-1] + 1] if cut_off else grid[-1]
-        return Curve(tags, step, np.append(grid[positions], last), values, members)
+        last = positions[-1] + 1 if cut_off else grid.count
+        return Curve(tags, grid.step, grid.edges(np.append(positions, last)), values, members)
     every = np.full(positions[-1] + 1, np.nan)
     every[positions] = values
-    return Curve(tags, step, grid[: len(every) + 1], every, members)
+    return Curve(tags, grid.step, grid.edges(np.arange(len(every) + 1)), every, members)
 
 
-def _grid(start: pd.Timestamp, end: pd.Timestamp, resolution: str) -> tuple[int, np.ndarray]:
-    """The length of a step, and the edges of all steps, in minutes."""
+@dataclass(frozen=True)
+class _Grid:
+    """The steps of a period. They are never listed, since an outage may last for decades."""
+
+    start: pd.Timestamp
+    end: pd.Timestamp
+    step: int  # minutes
+    calendar: tuple[str, int] | None = None  # such as ("months", 1)
+
+    @property
+    def count(self) -> int:
+        slack = 0.1 * self.step if self.calendar else 0
+        return max(1, math.ceil((minute(self.end) - minute(self.start) - slack) / self.step))
+
+    def edges(self, positions: np.ndarray) -> np.ndarray:
+        """The minute at which each of these steps begins, or the period ends."""
+        edges = minute(self.start) + self.step * positions
+        inner = (positions > 0) & (positions < self.count)
+        if self.calendar:
+            # Days follow the local clock, and all of Europe changes clocks at the same instant.
+            keyword, size = self.calendar
+            local = self.start.tz_convert(MARKET_TIME).tz_localize(None)
+            midnight = local.round("D")
+            for at in np.flatnonzero(inner):
+                later = pd.DateOffset(**{keyword: int(positions[at]) * size})
+                wall = midnight + later + (local - midnight)
+                edges[at] = minute(wall.tz_localize(MARKET_TIME, True, "shift_forward"))
+        return np.where(positions < self.count, edges, minute(self.end))
+
+
+def _grid(start: pd.Timestamp, end: pd.Timestamp, resolution: str) -> _Grid:
     match = re.fullmatch(r"P(T?)([1-9]\d*)([HDWMY])", resolution)
     if match is None:
         raise UnreadableReply(f"its resolution {resolution} is unknown")
-    count, unit = int(match[2]), match[3]
+    if end <= start:
+        raise UnreadableReply(f"the period from {start} has no point inside it")
+    size, unit = int(match[2]), match[3]
     if match[1]:
-        step = count * {"M": 1, "H": 60}[unit]
-        return step, np.append(np.arange(minute(start), minute(end), step), minute(end))
-    # Days follow the local clock, and all of Europe changes clocks at the same instant.
+        return _Grid(start, end, size * {"M": 1, "H": 60}[unit])
     keyword, days = CALENDAR_STEPS[unit]
-    step = round(count * days * 1440)
-    local = start.tz_convert(MARKET_TIME).tz_localize(None)
-    midnight = local.round("D")
-    edges = [minute(start)]
-    for k in range(1, int(np.ceil((minute(end) - minute(start) - 0.1 * step) / step))):
-        wall = midnight + pd.DateOffset(**{keyword: k * count}) + (local - midnight)
-        edges.append(minute(wall.tz_localize(MARKET_TIME, True, "shift_forward")))
-    return step, np.array([*edges, minute(end)])
+    return _Grid(start, end, round(size * days * 1440), (keyword, size))

@@ -1,7 +1,8 @@
-"""Step curves as hourly series: which curve is which, and their means."""
+"""Step curves as series of hours or quarter-hours: which curve is which, and their means."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -43,13 +44,25 @@ def by_minute(curves: Iterable[Curve], hours: pd.DatetimeIndex) -> np.ndarray:
     return minutes
 
 
-def hourly_mean(minutes: np.ndarray, hours: pd.DatetimeIndex) -> pd.Series:
-    return pd.DataFrame(minutes.reshape(-1, 60), index=hours).mean(axis=1)
+def steps_of(hours: pd.DatetimeIndex, step: int) -> pd.DatetimeIndex:
+    """Consecutive hours, in steps of so many minutes."""
+    if step == 60:
+        return hours
+    count = len(hours) * 60 // step
+    return pd.date_range(hours[0], periods=count, freq=f"{step}min", name=hours.name)
 
 
-def hourly(curves: Iterable[Curve], hours: pd.DatetimeIndex) -> pd.Series:
+def hourly_mean(minutes: np.ndarray, hours: pd.DatetimeIndex, step: int = 60) -> pd.Series:
+    return pd.DataFrame(minutes.reshape(-1, step), index=steps_of(hours, step)).mean(axis=1)
+
+
+def _finest(curves: Iterable[Curve], hours: pd.DatetimeIndex) -> np.ndarray:
     """Where one series comes in two resolutions, the finer one counts."""
-    return hourly_mean(by_minute(sorted(curves, key=lambda c: -c.step), hours), hours)
+    return by_minute(sorted(curves, key=lambda curve: -curve.step), hours)
+
+
+def hourly(curves: Iterable[Curve], hours: pd.DatetimeIndex, step: int = 60) -> pd.Series:
+    return hourly_mean(_finest(curves, hours), hours, step)
 
 
 def grouped(curves: Iterable[Curve], key: Callable[[Curve], str]) -> dict[str, list[Curve]]:
@@ -91,16 +104,38 @@ def sum_by_type(series: Iterable[tuple[str, pd.Series]], hours: pd.Index) -> pd.
     return pd.DataFrame(sums, index=hours, dtype=float)
 
 
-def output_by_type(curves: Iterable[Curve], hours: pd.DatetimeIndex) -> pd.DataFrame:
-    groups = grouped(filter(is_output, curves), production_code)
-    return sum_by_type(((our_type(c), hourly(g, hours)) for c, g in groups.items()), hours)
+def with_idle_steps(output: np.ndarray, consumed: np.ndarray, per_day: int) -> np.ndarray:
+    """Output with 0 where only consumption is published, in a zone that gives one or the other.
+
+    On days on which it gives both side by side, missing output is a hole like any other.
+    """
+    produces, consumes = ~np.isnan(output), ~np.isnan(consumed)
+    if not (consumes & ~produces).any():
+        return output
+    day = np.arange(len(output)) // per_day
+    both = pd.Series(np.bincount(day, produces & consumes)) / np.bincount(day, produces)
+    either = (both.ffill().bfill().fillna(0) <= 0.5).to_numpy()[day]
+    return np.where(either & consumes & ~produces, 0.0, output)
+
+
+def output_by_type(
+    curves: Iterable[Curve], hours: pd.DatetimeIndex, step: int = 60
+) -> pd.DataFrame:
+    series = []
+    for code, group in grouped(curves, production_code).items():
+        if code != BATTERIES:
+            output = _finest(filter(is_output, group), hours)
+            consumed = _finest(filterfalse(is_output, group), hours)
+            minutes = with_idle_steps(output, consumed, 24 * 60)
+            series.append((our_type(code), hourly_mean(minutes, hours, step)))
+    return sum_by_type(series, steps_of(hours, step))
 
 
 def of_contract(curves: Iterable[Curve], contract: str) -> list[Curve]:
     return [curve for curve in curves if curve.tags.get(CONTRACT, contract) == contract]
 
 
-def day_ahead_prices(curves: Iterable[Curve], hours: pd.DatetimeIndex) -> pd.Series:
+def day_ahead_prices(curves: Iterable[Curve], hours: pd.DatetimeIndex, step: int = 60) -> pd.Series:
     """The coupled auction in euros. Another auction never fills its gaps."""
     coupled = [
         curve
@@ -108,9 +143,9 @@ def day_ahead_prices(curves: Iterable[Curve], hours: pd.DatetimeIndex) -> pd.Ser
         if curve.tags.get(SEQUENCE, "1") == "1"
         and curve.tags.get("currency_Unit.name", "EUR") == "EUR"
     ]
-    hourly_first = hourly([c for c in coupled if c.step >= 60], hours)
-    prices = hourly(coupled, hours)
-    return prices.mask((hours < QUARTER_HOUR_PRICES) & hourly_first.notna(), hourly_first)
+    hourly_first = hourly([c for c in coupled if c.step >= 60], hours, step)
+    prices = hourly(coupled, hours, step)
+    return prices.mask((prices.index < QUARTER_HOUR_PRICES) & hourly_first.notna(), hourly_first)
 
 
 def reservoir_levels(curves: Iterable[Curve], hours: pd.DatetimeIndex) -> pd.Series:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from intrada.sources.entsoe.areas import JOINT, eras, producing_zones
-from intrada.sources.entsoe.documents import Curve
+from intrada.sources.entsoe.documents import Curve, number
 from intrada.sources.entsoe.hourly import by_minute, grouped, hourly_mean, our_type, production_code
+from intrada.sources.entsoe.misreported import true_type
 from intrada.sources.entsoe.zone import Zone
 from intrada.sources.record import THERMAL_TYPES
 
@@ -50,10 +51,10 @@ def unavailable(zone: Zone, units: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataF
     by_plant = grouped(notices, lambda notice: notice.tags[PLANT])
     by_type = {}
     by_unit: dict[str, pd.Series] = {}
-    for kind in sorted({_type(notice) for notice in notices}):
+    for kind in sorted({_type(zone, notice) for notice in notices}):
         listed = units[units["type"] == kind]
         if listed.empty:
-            plants = [group for group in by_plant.values() if _type(group[0]) == kind]
+            plants = [group for group in by_plant.values() if _type(zone, group[0]) == kind]
             by_type[kind] = sum(lost_in_plant(group, 0, zone.hours) for group in plants)
             continue
         # A plant that is missing from the list is no part of the installed capacity either.
@@ -102,11 +103,11 @@ def _notices(zone: Zone, units: pd.DataFrame) -> list[Curve]:
                     at_home = plant.startswith(AUSTRIAN_CODES) == (zone.name == "AT")
                     if area != JOINT or plant in listed or at_home:
                         found.append(notice)
-    return [n for n in notices_in_force(found) if _type(n) in THERMAL_TYPES]
+    return [n for n in notices_in_force(found) if _type(zone, n) in THERMAL_TYPES]
 
 
-def _type(notice: Curve) -> str:
-    return our_type(production_code(notice))
+def _type(zone: Zone, notice: Curve) -> str:
+    return true_type(zone.name, our_type(production_code(notice)))
 
 
 def _revision(notice: Curve) -> int:
@@ -114,4 +115,4 @@ def _revision(notice: Curve) -> int:
 
 
 def _nominal(notice: Curve) -> float:
-    return float(notice.tags.get(NOMINAL) or 0)
+    return number(notice.tags.get(NOMINAL) or "0")

@@ -12,9 +12,11 @@ from intrada.sources.entsoe.documents import Curve, UnreadableReply, moment, par
 from intrada.sources.entsoe.units import listed_units
 
 UNIT_NAME = "MktPSRType.PowerSystemResources.name"
+OUTAGES = ("A77", "A80")
+LONGEST_SHOWN = pd.Timedelta(days=731)  # after the last change; a notice may end decades ahead
 
 
-def read_saved_reply(path: Path) -> pd.DataFrame:
+def read_saved_reply(path: Path, step: int = 60) -> pd.DataFrame:
     body = path.read_bytes()
     try:
         reply = parse_reply(gzip.decompress(body) if path.suffix == ".gz" else body)
@@ -24,8 +26,11 @@ def read_saved_reply(path: Path) -> pd.DataFrame:
         raise InputError(f"{path}: holds no data. ENTSO-E says: {reply.reason or 'nothing'}")
     start = moment(min(curve.edges[0] for curve in reply.curves)).floor("h")
     end = moment(max(curve.edges[-1] for curve in reply.curves)).ceil("h")
+    if reply.curves[0].tags.get("document.type") in OUTAGES:
+        latest = moment(max(curve.edges[-2] for curve in reply.curves)).ceil("h")
+        end = min(end, latest + LONGEST_SHOWN)
     hours = pd.date_range(start, end, freq="h", inclusive="left", name="time")
-    table = _table(reply.curves, hours)
+    table = _table(reply.curves, hours, step)
     if table.isna().all(axis=None):
         raise InputError(
             f"{path}: holds nothing that a study uses. Prices must be the coupled day-ahead "
@@ -34,20 +39,20 @@ def read_saved_reply(path: Path) -> pd.DataFrame:
     return table
 
 
-def _table(curves: list[Curve], hours: pd.DatetimeIndex) -> pd.DataFrame:
+def _table(curves: list[Curve], hours: pd.DatetimeIndex, step: int) -> pd.DataFrame:
     year = hours[-1].year if len(hours) < 48 else hours[-48].year
     match curves[0].tags.get("document.type"):
         case "A44":
-            return hourly.day_ahead_prices(curves, hours).to_frame("price")
+            return hourly.day_ahead_prices(curves, hours, step).to_frame("price")
         case "A69" | "A75":
-            return hourly.output_by_type(curves, hours)
+            return hourly.output_by_type(curves, hours, step)
         case "A68":
             return hourly.capacity_by_type(curves, year).rename_axis("type").to_frame("capacity")
         case "A71":
             return listed_units(curves, year).set_index("eic")
         case "A72":
             return hourly.reservoir_levels(curves, hours).to_frame("level")
-        case "A77" | "A80":
+        case kind if kind in OUTAGES:
             notices = hourly.grouped(outages.notices_in_force(curves), outages.resource)
             lost = {eic: outages.lost_in_plant(group, 0, hours) for eic, group in notices.items()}
             return pd.DataFrame(lost, index=hours)
@@ -55,4 +60,4 @@ def _table(curves: list[Curve], hours: pd.DatetimeIndex) -> pd.DataFrame:
     named = hourly.grouped(
         output, lambda c: c.tags.get(UNIT_NAME, c.tags.get(hourly.CONTRACT, "MW"))
     )
-    return pd.DataFrame({name: hourly.hourly(group, hours) for name, group in named.items()})
+    return pd.DataFrame({name: hourly.hourly(group, hours, step) for name, group in named.items()})

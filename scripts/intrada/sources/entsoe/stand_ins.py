@@ -25,8 +25,14 @@ def exported(zone: Zone, exports: list[Export]) -> pd.DataFrame:
 
 
 def _read(zone: Zone, export: Export) -> pd.DataFrame:
-    table = read_export(Path(export.file), export.series, zone.name, export.timezone)
-    rows = pd.Index([zone.year]) if export.series == "capacity" else zone.hours
+    if export not in zone.exports:
+        zone.exports[export] = read_export(
+            Path(export.file), export.series, zone.name, export.timezone, 15, zone.by_bidding_zone
+        )
+    table = zone.exports[export]
+    if export.series != "capacity":
+        table = table.resample(f"{zone.step}min").mean()
+    rows = pd.Index([zone.year]) if export.series == "capacity" else zone.times
     wanted = sum_by_type(((str(name), c) for name, c in table.reindex(rows).items()), rows)
     if wanted.empty:
         filled = table.dropna(how="all").index
