@@ -9,7 +9,7 @@ import pandas as pd
 from intrada.case.build import HEADERS, case_frames
 from intrada.case.model import SCENARIO_TABLES, Case
 from intrada.case.read import MANIFEST, UNFINISHED
-from intrada.destination import Inputs, staged
+from intrada.destination import Inputs, check_destination, read_ledger, staged
 from intrada.errors import InputError
 from intrada.files import atomic
 from intrada.tables.read import find_table
@@ -18,6 +18,7 @@ from intrada.tables.write import write_csv, write_parquet
 
 LARGE = ("availability", "must_run", "marginal_cost", "curtailment_share", *SCENARIO_TABLES)
 CASE_FILES = (*(name + (".parquet" if name in LARGE else ".csv") for name in HEADERS), MANIFEST)
+BESIDE = ("forecasts.csv", "installed.csv")
 MANIFEST_TEXT = f"""\
 format_version: {FORMAT_VERSION}
 # Needed only where a table leaves it open:
@@ -46,13 +47,24 @@ def write_case(case: Case, folder: Path | str, editable: bool = False) -> None:
     (folder / UNFINISHED).unlink()
 
 
-def write_new_case(case: Case, folder: Path, inputs: Inputs) -> None:
-    """Write every table as CSV, but never over `inputs` or a file that Intrada did not write."""
+def write_new_case(
+    case: Case, folder: Path, inputs: Inputs, beside: Mapping[str, pd.DataFrame]
+) -> None:
+    """Write every table, and those `beside` the case, as CSV in place of an earlier import.
+
+    It never writes over `inputs`, or over a file that Intrada did not write.
+    """
     # A folder without `units` is no case, so that table comes last.
-    files = [MANIFEST, *(f"{name}.csv" for name in reversed(HEADERS))]
+    files = [MANIFEST, *(f"{name}.csv" for name in (*beside, *reversed(HEADERS)))]
+    stale = [name for name in read_ledger(folder) if name not in files and name in BESIDE]
+    check_destination(folder, stale)
     with staged(folder, files, inputs) as paths:
         _write_tables(case, {name: paths[f"{name}.csv"] for name in HEADERS})
+        for name, frame in beside.items():
+            write_csv(frame, paths[f"{name}.csv"])
         paths[MANIFEST].write_text(MANIFEST_TEXT, encoding="utf-8")
+    for name in stale:
+        (folder / name).unlink(missing_ok=True)
 
 
 def _write_tables(case: Case, paths: Mapping[str, Path]) -> None:

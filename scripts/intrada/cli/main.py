@@ -20,6 +20,7 @@ app.command()(solve.solve)
 app.command()(schedule.schedule)
 app.command()(audit.audit)
 app.add_typer(exchange.importers, name="import")
+app.add_typer(exchange.exporters, name="export")
 app.command(hidden=True, context_settings=PASS_ON, add_help_option=False)(step.step)
 
 

@@ -1,0 +1,1 @@
+"""PyPSA networks in and out. PyPSA itself is optional, and is imported only when needed."""
