@@ -12,12 +12,15 @@ from intrada.case.assets import READERS, SHARE_TOLERANCE, with_whole_steps
 from intrada.case.limits import check_size
 from intrada.case.model import Case, curtailment_names, step_hours
 from intrada.case.schema import TABLES, TIME_TABLES
-from intrada.case.series import read_series
+from intrada.case.series import match_columns, read_series
 from intrada.case.steps import read_steps
-from intrada.case.zones import read_zones
+from intrada.case.zones import mentioned_zones, read_zones
 from intrada.errors import InputError
 from intrada.tables.conventions import Conventions
+from intrada.tables.headers import match_headers
+from intrada.tables.names import respell
 from intrada.tables.problems import Problems, quoted, suggestion
+from intrada.tables.schema import RowTable
 from intrada.tables.table import Table
 from intrada.tables.times import stamp
 
@@ -25,6 +28,7 @@ log = logging.getLogger(__name__)
 
 HEADERS = {name: declared.required for name, declared in TABLES.items()}
 NEEDED = ("units", "load")
+OPENED_FIRST = ("load", "feed_in", "forecast_errors")  # they tell the zones and the size
 
 Opener = Callable[[str], Table | None]
 
@@ -56,10 +60,10 @@ def case_frames(case: Case) -> dict[str, pd.DataFrame]:
 
 def build_case(opener: Opener, problems: Problems) -> Case:
     """Go on past each problem as far as the rest can still be judged, then raise them all."""
-    tables = _open(opener, [*READERS, "load"], problems)
-    check_size(tables)
-    tables |= _open(opener, ["feed_in", "forecast_errors"], problems)
-    check_size(tables)
+    tables: dict[str, Table] = {}
+    for names in ([*READERS, "load"], ["feed_in", "forecast_errors"]):
+        _open(opener, names, tables, problems)
+        check_size(tables)
     steps = zones = None
     if "load" in tables:
         with problems.collect():
@@ -70,6 +74,9 @@ def build_case(opener: Opener, problems: Problems) -> Case:
     for name in (name for name in READERS if name in tables):
         with problems.collect():
             parts[name] = READERS[name](tables[name])
+    if {"units", "cost_steps"} <= parts.keys():
+        names = respell(parts["cost_steps"]["name"], parts["units"].index)
+        parts["cost_steps"]["name"] = pd.array(names, dtype="str")
     if "units" in parts and steps is not None:
         parts["units"] = with_whole_steps(parts["units"], step_hours(steps))
     if "scenarios" in parts and parts["scenarios"].empty and "forecast_errors" in tables:
@@ -81,6 +88,8 @@ def build_case(opener: Opener, problems: Problems) -> Case:
         if things is None or (
             declared.by_scenario and (scenarios is None or not scenarios.is_unique)
         ):
+            continue
+        if name in OPENED_FIRST and name not in tables:
             continue
         with problems.collect():
             # Wide tables are opened one at a time, so that their cells are not all in memory.
@@ -98,17 +107,18 @@ def build_case(opener: Opener, problems: Problems) -> Case:
     return Case(**parts)
 
 
-def _open(opener: Opener, names: list[str], problems: Problems) -> dict[str, Table]:
-    """These tables, with an empty one for each that is absent, and without those that fail."""
-    tables = {}
+def _open(opener: Opener, names: list[str], tables: dict[str, Table], problems: Problems) -> None:
+    """Add these tables, with an empty one for each that is absent, and without those that fail."""
     for name in names:
         with problems.collect():
             table = opener(name)
             if table is None or (name in READERS and name not in NEEDED and not len(table)):
                 table = Table(name, pd.DataFrame(columns=list(HEADERS[name])), problems)
-            table.expect(HEADERS[name] if name in READERS else ["time"], HEADERS[name])
+            if isinstance(declared := TABLES[name], RowTable):
+                match_headers(table, declared.required, declared.units)
+            else:
+                match_columns(table, declared, mentioned_zones(tables))
             tables[name] = table
-    return tables
 
 
 def _equally_likely(errors: Table) -> pd.Series:

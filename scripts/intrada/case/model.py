@@ -89,7 +89,7 @@ class Case:
 
     @property
     def step_hours(self) -> float:
-        """The length of a step: 1, 0.5 or 0.25."""
+        """The hours in a step, which are 1, 0.5 or 0.25."""
         return step_hours(self.time)
 
     @property
@@ -103,7 +103,12 @@ class Case:
         return [zone for zone in self.zones if zone in self.forecast_errors.columns]
 
     def window(self, start: int, stop: int) -> "Case":
-        """The steps from `start` to before `stop`. Initial states and levels stay as they are."""
+        """A part of the horizon. Initial states and storage levels stay as they are.
+
+        Args:
+            start: The number of its first step, counting from 0.
+            stop: The number of the step after its last.
+        """
         count = len(self.scenarios)
         rows = dict.fromkeys(HOURLY_TABLES, slice(start, stop))
         rows |= dict.fromkeys(SCENARIO_TABLES, slice(start * count, stop * count))

@@ -10,13 +10,14 @@ import pandas as pd
 from intrada.case.model import HOUR, Case, with_shorter_steps
 from intrada.case.read import MANIFEST, file_hash, read_conventions
 from intrada.case.schema import PRICE_TABLES
-from intrada.case.series import read_values
+from intrada.case.series import match_columns, read_values
 from intrada.case.steps import KEYS, own_step, row_order
 from intrada.errors import InputError
 from intrada.system import Floats
 from intrada.tables.problems import Problems, quoted, suggestion
 from intrada.tables.read import find_table, open_table
 from intrada.tables.schema import TimeTable
+from intrada.tables.strays import warn_of_strays
 from intrada.tables.table import Table
 
 
@@ -48,11 +49,12 @@ def read_prices(
         with problems.collect():
             if path := find_table(folder, name):
                 table = open_table(path, KEYS, problems, conventions)
-                table.expect(["time"], ["scenario", *case.zones])
+                match_columns(table, declared, case.zones)
                 hashes[path.name] = file_hash(path)
                 if name == "prices_day_ahead" or set(table.columns) - set(KEYS):
                     case = with_shorter_steps(case, _step(table, declared, case))
                     tables[name] = table
+    warn_of_strays(folder, PRICE_TABLES, tables)
     priced, intraday = case.deterministic(), np.zeros((0, 1, len(case.time)))
     by_zone = {name: pd.DataFrame(index=case.time) for name in PRICE_TABLES}
     for name, table in tables.items():

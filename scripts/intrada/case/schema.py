@@ -73,7 +73,14 @@ UNITS = RowTable(
     ),
     unique="name",
     keeps_extras=True,
-    hints=(("start_up_cost", "start_cost_hot"), ("shut_down_cost", "stop_cost")),
+    hints=(
+        ("start_up_cost", "start_cost_hot"),
+        ("shut_down_cost", "stop_cost"),
+        ("stand_by_cost", "no_load_cost"),
+        ("ramp_limit_up", "ramp_up"),
+        ("ramp_limit_down", "ramp_down"),
+    ),
+    varying=("availability", "must_run"),
 )
 
 
@@ -108,6 +115,7 @@ STORAGES = RowTable(
         ("wear_cost", "turbine_cost"),
         ("self_discharge", "standing_loss"),
     ),
+    varying=("availability", "inflow"),
 )
 LINES = RowTable(
     "lines",
@@ -209,6 +217,11 @@ TIME_TABLES = {
     )
 }
 TABLES: dict[str, RowTable | TimeTable] = {**ROW_TABLES, **TIME_TABLES}
+# The workflow reads these from a case's folder, to draw forecast errors and for what-if studies.
+BESIDE = (
+    *("forecasts", "installed", "forecast_history", "data_quality"),
+    *("unit_fuel", "fuel_prices", "fuel_delivery", "outage_rates", "feed_in_bids"),
+)
 
 PRICE_TABLES = {
     table.name: table

@@ -1,7 +1,7 @@
 """Reading the values of a time table by its declaration."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from intrada.case.model import no_columns
 from intrada.case.steps import KEYS, row_order
 from intrada.system import Floats
+from intrada.tables.headers import match_headers
 from intrada.tables.problems import quoted, suggestion
 from intrada.tables.schema import TimeTable, reasons
 from intrada.tables.table import Table
@@ -52,9 +53,15 @@ def read_series(
     return pd.DataFrame(values, rows, pd.Index(columns, dtype="str"), copy=False)
 
 
+def match_columns(table: Table, declared: TimeTable, known: Iterable[str]) -> None:
+    """Respell the headers as `known`, without the units that they state."""
+    units = dict.fromkeys(known, declared.unit) | dict.fromkeys(declared.required, "")
+    match_headers(table, KEYS[:1], units, declared.unit)
+
+
 def value_columns(table: Table, declared: TimeTable, known: Sequence[str]) -> list[str]:
     """The columns that name one of `known`, in that order. Any other is refused."""
-    table.expect(KEYS[:1], [*declared.required, *known])
+    match_columns(table, declared, known)
     names = {*known, *declared.required}
     unknown = [name for name in table.columns if name not in names]
     table.problems.add_each(
@@ -74,7 +81,9 @@ def read_values(
     table: Table, declared: TimeTable, columns: list[str], default: Floats | None = None
 ) -> Floats:
     """(row, column), within the declared range. Blanks take `default`, if there is one."""
-    values = table.numbers(columns, needed=columns if default is None else ())
+    values = (
+        table.numbers(columns, columns) if default is None else table.numbers(columns, (), columns)
+    )
     least, most = declared.least, declared.most
     if values.size and not least <= values.min() <= values.max() <= most:  # or there are blanks
         too_low, too_high = reasons(declared)

@@ -9,6 +9,7 @@ import pandas as pd
 from intrada.case.build import HEADERS, case_frames
 from intrada.case.model import SCENARIO_TABLES, Case
 from intrada.case.read import MANIFEST, UNFINISHED
+from intrada.case.schema import BESIDE
 from intrada.destination import Inputs, check_destination, read_ledger, staged
 from intrada.errors import InputError
 from intrada.files import atomic
@@ -18,7 +19,6 @@ from intrada.tables.write import write_csv, write_parquet
 
 LARGE = ("availability", "must_run", "marginal_cost", "curtailment_share", *SCENARIO_TABLES)
 CASE_FILES = (*(name + (".parquet" if name in LARGE else ".csv") for name in HEADERS), MANIFEST)
-BESIDE = ("forecasts.csv", "installed.csv")
 MANIFEST_TEXT = f"""\
 format_version: {FORMAT_VERSION}
 # Needed only where a table leaves it open:
@@ -56,7 +56,9 @@ def write_new_case(
     """
     # A folder without `units` is no case, so that table comes last.
     files = [MANIFEST, *(f"{name}.csv" for name in (*beside, *reversed(HEADERS)))]
-    stale = [name for name in read_ledger(folder) if name not in files and name in BESIDE]
+    stale = [
+        name for name in read_ledger(folder) if name not in files and Path(name).stem in BESIDE
+    ]
     check_destination(folder, stale)
     with staged(folder, files, inputs) as paths:
         _write_tables(case, {name: paths[f"{name}.csv"] for name in HEADERS})

@@ -3,8 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+import pandas as pd
+
 from intrada.case.steps import KEYS
 from intrada.errors import InputError
+from intrada.tables.names import fold, respell
 from intrada.tables.table import Table
 
 ZONE_COLUMNS = (
@@ -22,10 +25,8 @@ def read_zones(tables: Mapping[str, Table]) -> list[str]:
     A misspelt zone must not pass for a new one. So a zone without a column needs a line, and
     either something to sell or a second neighbour. If `load` has no columns, no line is needed.
     """
-    named = {
-        (name, column): tables[name].text(column) for name, column in ZONE_COLUMNS if name in tables
-    }
-    mentioned = [*dict.fromkeys(zone for cells in named.values() for zone in cells if zone)]
+    _spell_alike(tables)
+    named, mentioned = _named(tables), mentioned_zones(tables)
     loaded = _headers(tables["load"], mentioned)
     fed = _headers(tables["feed_in"], [*loaded, *mentioned]) if "feed_in" in tables else []
     selling = {*fed, *named.get(("units", "zone"), ()), *named.get(("storages", "zone"), ())}
@@ -43,6 +44,27 @@ def read_zones(tables: Mapping[str, Table]) -> list[str]:
     if not zones:
         raise InputError(f"{tables['load'].label}: has no zone. Add a column for each.")
     return zones
+
+
+def mentioned_zones(tables: Mapping[str, Table]) -> list[str]:
+    return [*dict.fromkeys(zone for cells in _named(tables).values() for zone in cells if zone)]
+
+
+def _named(tables: Mapping[str, Table]) -> dict[tuple[str, str], pd.Series]:
+    return {
+        (name, column): tables[name].text(column) for name, column in ZONE_COLUMNS if name in tables
+    }
+
+
+def _spell_alike(tables: Mapping[str, Table]) -> None:
+    """A zone that is written in several ways takes the spelling of `load`, or else the first."""
+    mentioned, loaded = mentioned_zones(tables), tables["load"].columns
+    first = {fold(zone): zone for zone in reversed(mentioned)}
+    others = [zone for key, zone in first.items() if key not in map(fold, loaded)]
+    spelling = dict(zip(mentioned, respell(mentioned, [*loaded, *others]), strict=True))
+    for (name, column), cells in _named(tables).items():
+        if not (alike := cells.replace(spelling)).equals(cells):
+            tables[name].cells[column] = alike
 
 
 def _headers(table: Table, known: list[str]) -> list[str]:

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from intrada.errors import InputError
+from intrada.tables.measures import split_brackets
 from intrada.tables.names import fold
 from intrada.tables.problems import Problems
 from intrada.tables.text import read_text
@@ -46,7 +47,7 @@ def find_header(rows: list[list[str]], expected: Sequence[str]) -> tuple[tuple[i
     wanted = {fold(name) for name in expected}
     scores = [
         (
-            len(wanted.intersection(map(fold, row[:NAMES_WITHIN]))),
+            len(wanted.intersection(_names(row[:NAMES_WITHIN]))),
             sum(map(bool, map(str.strip, row))),
         )
         if row and not row[0].startswith("# ")
@@ -55,6 +56,10 @@ def find_header(rows: list[list[str]], expected: Sequence[str]) -> tuple[tuple[i
     ]
     best = max(scores, default=(0, 0))
     return best, scores.index(best) if scores else 0
+
+
+def _names(cells: list[str]) -> list[str]:
+    return [fold(name) for cell in cells for name in (cell, split_brackets(cell.strip())[0])]
 
 
 def to_grid(path: Path, rows: Iterable[Row], spare_header: bool = False) -> pd.DataFrame:

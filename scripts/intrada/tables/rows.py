@@ -9,6 +9,8 @@ import pandas as pd
 
 from intrada.system import Floats
 from intrada.tables.conventions import UNSTATED, Conventions
+from intrada.tables.headers import match_headers
+from intrada.tables.measures import split_brackets
 from intrada.tables.names import fold
 from intrada.tables.problems import Problems
 from intrada.tables.read import open_table
@@ -31,10 +33,10 @@ def read_rows(table: Table, declared: RowTable) -> pd.DataFrame:
 
     Problems are noted in `table.problems`, and a refused number is NaN.
     """
-    table.expect(declared.required, declared.defaults)
+    match_headers(table, declared.required, declared.units)
     numeric = [c.name for c in declared.columns if c.is_number and c.name in table.columns]
     needed = [column.name for column in declared.columns if column.needed]
-    numbers = dict(zip(numeric, table.numbers(numeric, needed).T, strict=True))
+    numbers = dict(zip(numeric, table.numbers(numeric, needed, declared.defaults).T, strict=True))
     columns: dict[str, object] = {}
     for column in declared.columns:
         name = column.name
@@ -72,8 +74,16 @@ def _extras(table: Table, declared: RowTable) -> list[str]:
     meant |= {fold(header): name for header, name in declared.hints}
     extras = [name for name in table.columns if name not in names]
     for name in extras:
-        for close in difflib.get_close_matches(fold(name), meant, n=1, cutoff=0.75):
-            log.warning(
-                "%s: the column %r has no effect. Did you mean %r?", table.label, name, meant[close]
-            )
+        key = fold(split_brackets(name)[0])
+        close = difflib.get_close_matches(key, meant, n=1, cutoff=0.75)
+        close += [known for known in meant if len(known) > 4 and key.startswith(known)]
+        if close:
+            hint = f"Did you mean {meant[close[0]]!r}?"
+        elif key in map(fold, declared.varying):
+            hint = "It belongs in a table of that name, with a row per step."
+        elif not declared.keeps_extras and table.inferred(name).dtype.kind in "iuf":
+            hint = f"The table has {', '.join(names)}."
+        else:
+            continue
+        log.warning("%s: the column %r has no effect. %s", table.label, name, hint)
     return extras

@@ -48,10 +48,15 @@ class RowTable:
     unique: str = ""  # the column in which no name may repeat
     keeps_extras: bool = False  # the user's own columns are kept
     hints: tuple[tuple[str, str], ...] = ()  # a header that has no effect, and the one that has
+    varying: tuple[str, ...] = ()  # time tables that users may take for columns of this one
 
     @property
     def required(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns if column.required or column.needed)
+
+    @property
+    def units(self) -> dict[str, str]:
+        return {column.name: column.unit for column in self.columns}
 
     @property
     def defaults(self) -> dict[str, float | str | bool]:

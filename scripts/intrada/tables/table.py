@@ -18,6 +18,7 @@ from intrada.tables.problems import Problems, quoted
 
 TRUTH = {"true": True, "yes": True, "wahr": True, "1": True, "1.0": True, "1,0": True}
 TRUTH |= {"false": False, "no": False, "falsch": False, "0": False, "0.0": False, "0,0": False}
+NO_VALUE = ["nan", "n/a", "na", "n.a.", "null", "none"]
 
 
 @dataclass
@@ -105,11 +106,16 @@ class Table:
     def flags(self, column: str) -> pd.Series:
         """True or false; a blank is false."""
         words = self.text(column).str.lower()
-        self.refuse(~words.isin([*TRUTH, ""]), column, "is neither true nor false.")
+        self.refuse(~words.isin([*TRUTH, *NO_VALUE, ""]), column, "is neither true nor false.")
         return words.isin([word for word, value in TRUTH.items() if value])
 
-    def numbers(self, columns: Sequence[str], needed: Iterable[str] = ()) -> Floats:
-        """(row, column), NaN where blank or refused. The `needed` columns may have no blanks."""
+    def numbers(
+        self, columns: Sequence[str], needed: Iterable[str] = (), optional: Iterable[str] = ()
+    ) -> Floats:
+        """(row, column), NaN where blank or refused.
+
+        The `needed` columns may have no blanks. In the `optional` ones, `n/a` or `NaN` is a blank.
+        """
         chosen = self.cells[list(columns)]
         written = np.array([kind.kind not in "iuf" for kind in chosen.dtypes], dtype=bool)
         wrong = np.zeros(chosen.shape, dtype=bool, order="F")
@@ -119,6 +125,8 @@ class Table:
             values = np.empty(chosen.shape, order="F")
             values[:, ~written] = chosen.loc[:, ~written].to_numpy(np.float64, na_value=np.nan)
             values[:, written], wrong[:, written] = self._parse(chosen.loc[:, written])
+            for at in np.flatnonzero(wrong.any(axis=0) & chosen.columns.isin(list(optional))):
+                wrong[:, at] &= ~self.text(columns[at]).str.lower().isin(NO_VALUE).to_numpy()
             self.refuse(wrong, columns, "is not a number. Write digits only, without a unit.")
         if (must := pd.Index(columns).isin(list(needed))).any():
             self.refuse(np.isnan(values) & ~wrong & must, columns, "needs a number.")

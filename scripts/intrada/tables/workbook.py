@@ -8,6 +8,8 @@ from typing import Any
 
 import openpyxl
 import pandas as pd
+from openpyxl.cell.read_only import EMPTY_CELL
+from openpyxl.utils import get_column_letter
 
 from intrada.errors import InputError
 from intrada.tables.grid import HEADER_WITHIN, find_header, to_grid
@@ -33,31 +35,53 @@ def read_workbook_grid(path: Path, expected: Sequence[str]) -> pd.DataFrame:
             f"Name the right one {path.stem!r}."
         )
     rows, start = sheets[titles[0]], headers[titles[0]][1]
-    width = max(map(len, rows))
-    padded = (row + [""] * (width - len(row)) for row in rows[start:])
-    return to_grid(path, enumerate(padded, start + 1))
+    filled = [(number, row) for number, row in enumerate(rows[start:], start + 1) if row]
+    used = sorted({at for _, row in filled for at, cell in enumerate(row) if cell})
+    width = len(filled[0][1])
+    for number, row in filled:
+        if len(row) > width and not row[0].startswith("# "):
+            cell = f"{get_column_letter(len(row))}{number}"
+            raise InputError(f"{path}, cell {cell}: has a value but no header. Name or clear it.")
+    packed = ((number, [row[at] if at < len(row) else "" for at in used]) for number, row in filled)
+    return to_grid(path, packed)
 
 
 def read_sheets(path: Path) -> dict[str, list[list[str]]]:
+    """The rows of each sheet from its first, as text, without trailing blank cells and rows."""
     try:
-        values, formulas = _cells(path, computed=True), _cells(path, computed=False)
+        written = _cells(path, computed=False)
+        cells = (cell for sheet in written.values() for cell in sheet.values())
+        has_formulas = any(cell.data_type == "f" for cell in cells)
+        computed = _cells(path, computed=True) if has_formulas else written
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
         raise InputError(
             f"{path}: is not a readable workbook ({error}). Save it again as .xlsx or CSV."
         ) from None
-    return {
-        title: [list(map(_text, *pair)) for pair in zip(rows, formulas[title], strict=True)]
-        for title, rows in values.items()
-    }
+    sheets: dict[str, list[list[str]]] = {title: [] for title in written}
+    for title, rows in sheets.items():
+        for (row, column), source in written[title].items():
+            if (text := _text(computed[title][row, column], source)).strip():
+                rows += [[] for _ in range(row - len(rows))]
+                rows[row - 1] += [*[""] * (column - 1 - len(rows[row - 1])), text]
+    return sheets
 
 
-def _cells(path: Path, computed: bool) -> dict[str, list[list[Any]]]:
+def _cells(path: Path, computed: bool) -> dict[str, dict[tuple[int, int], Any]]:
+    """Only the cells that the file holds, so that one in a far corner costs nothing."""
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
         book = openpyxl.load_workbook(file, read_only=True, data_only=computed)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs state a wrong size
-        return {sheet.title: [list(row) for row in sheet.iter_rows()] for sheet in book.worksheets}
+        return {
+            sheet.title: {
+                (cell.row, cell.column): cell
+                for row in sheet.iter_rows()
+                for cell in row
+                if cell is not EMPTY_CELL and (computed or cell.value is not None)
+            }
+            for sheet in book.worksheets
+        }
 
 
 def _text(cell: Any, source: Any) -> str:
