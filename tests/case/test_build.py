@@ -137,8 +137,8 @@ def test_a_folder_that_cannot_be_trusted_is_refused(tmp_path):
     write_case(tiny_case([UNIT], [5]), tmp_path)
     (tmp_path / "Load.xlsx").touch()
     assert_match(problems_of(read_case, tmp_path), "Load.xlsx and load.csv are the same table")
-    (tmp_path / "case.yaml").write_text("format_version: 2\nnew_key: 1\n")
-    assert_match(problems_of(read_case, tmp_path), "case.yaml: format_version 2 is newer")
+    (tmp_path / "case.yaml").write_text("format_version: 3\nnew_key: 1\n")
+    assert_match(problems_of(read_case, tmp_path), "case.yaml: format_version 3 is newer")
     (tmp_path / ".unfinished").touch()
     assert_match(problems_of(read_case, tmp_path), "interrupted")
 

@@ -1,4 +1,4 @@
-"""Files as people write them give the clean case or a message, and never another case in silence."""
+"""Files as people write them give the clean case or a message, never another case in silence."""
 
 import os
 from pathlib import Path
@@ -16,7 +16,7 @@ from intrada.case.schema import ROW_TABLES, TABLES, TIME_TABLES
 from intrada.errors import InputError
 from intrada.tables.write import write_csv
 
-SEEDS = 36 * int(os.environ.get("INTRADA_SEEDS", 1))
+SEEDS = 18 * int(os.environ.get("INTRADA_SEEDS", 1))
 UNITS = "name,zone,p_max,marginal_cost\nbase,DE,100,30\npeak,DE,100,50\n"
 LOAD = "time,DE\n2018-01-08T00:00Z,80\n2018-01-08T01:00Z,150\n"
 

@@ -95,6 +95,8 @@ def _fleet(case: Case, alpha: float, beta: float) -> Fleet:
 
 def _cost_steps(case: Case) -> dict[str, Floats]:
     """An unused step repeats the last threshold, so that the thresholds never fall."""
+    if case.cost_steps.empty:
+        return {name: np.zeros((len(case.units), 0)) for name in ("step_above", "step_cost")}
     steps = case.cost_steps[case.cost_steps["name"].isin(case.units.index)]
     steps = steps[steps["extra_cost"] > 0].groupby(["name", "above"])["extra_cost"].sum()
     unit = case.units.index.get_indexer(steps.index.get_level_values("name"))

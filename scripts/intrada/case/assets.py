@@ -44,10 +44,11 @@ def whole_steps(hours: Any, step_hours: float) -> Any:
 
 def with_whole_steps(units: pd.DataFrame, step_hours: float) -> pd.DataFrame:
     """The minimum times and the initial state in hours, as the solvers will round them."""
-    steps = whole_steps(units[["min_up", "min_down", "initial_hours"]], step_hours)
-    steps[["min_up", "min_down"]] = steps[["min_up", "min_down"]].clip(lower=1)
-    hours = steps.astype("int64") if step_hours == 1 else steps * step_hours
-    return units.assign(**dict(hours.items()))
+    hours = {}
+    for name, least in (("min_up", 1), ("min_down", 1), ("initial_hours", -np.inf)):
+        steps = np.maximum(whole_steps(units[name].to_numpy(), step_hours), least)
+        hours[name] = steps.astype(np.int64) if step_hours == 1 else steps * step_hours
+    return units.assign(**hours)
 
 
 def read_storages(table: Table) -> pd.DataFrame:

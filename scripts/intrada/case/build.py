@@ -14,7 +14,7 @@ from intrada.case.model import Case, curtailment_names, step_hours
 from intrada.case.schema import TABLES, TIME_TABLES
 from intrada.case.series import match_columns, read_series
 from intrada.case.steps import read_steps
-from intrada.case.zones import mentioned_zones, read_zones
+from intrada.case.zones import mentioned_zones, read_zones, warn_of_islands
 from intrada.errors import InputError
 from intrada.tables.conventions import Conventions
 from intrada.tables.headers import match_headers
@@ -104,11 +104,14 @@ def build_case(opener: Opener, problems: Problems) -> Case:
     if not parts["feed_in_errors"].columns.empty:
         parts["feed_in_errors"] = _within_feed_in(parts, labels["feed_in_errors"])
     feasible.warn_of_units(labels["units"], parts["units"], parts["must_run"])
-    return Case(**parts)
+    case = Case(**parts)
+    warn_of_islands(labels["load"], case)
+    return case
 
 
 def _open(opener: Opener, names: list[str], tables: dict[str, Table], problems: Problems) -> None:
     """Add these tables, with an empty one for each that is absent, and without those that fail."""
+    zones = None
     for name in names:
         with problems.collect():
             table = opener(name)
@@ -117,7 +120,8 @@ def _open(opener: Opener, names: list[str], tables: dict[str, Table], problems: 
             if isinstance(declared := TABLES[name], RowTable):
                 match_headers(table, declared.required, declared.units)
             else:
-                match_columns(table, declared, mentioned_zones(tables))
+                zones = mentioned_zones(tables) if zones is None else zones
+                match_columns(table, declared, zones)
             tables[name] = table
 
 
@@ -140,9 +144,7 @@ def _things(kind: str, parts: Mapping[str, Any], zones: list[str] | None) -> pd.
         return pd.DataFrame(index=parts["units"].index.append(parts["storages"].index))
     if kind == "curtailment step":
         steps = parts.get("curtailment")
-        return (
-            None if steps is None else steps.set_axis(curtailment_names(steps)).query("name != ''")
-        )
+        return None if steps is None else steps.set_axis(curtailment_names(steps))
     things: pd.DataFrame | None = parts.get(f"{kind}s")
     return things
 
@@ -177,6 +179,8 @@ def _check_together(
 def _check_shares(
     curtailment: pd.DataFrame, varying: pd.DataFrame, label: str, problems: Problems
 ) -> None:
+    if varying.columns.empty:
+        return
     for zone, steps in curtailment.set_axis(curtailment_names(curtailment)).groupby("zone"):
         varies = steps.index.isin(varying.columns)
         if varies.any():

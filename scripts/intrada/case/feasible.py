@@ -52,7 +52,9 @@ def warn_of_units(label: str, units: pd.DataFrame, must_run: pd.DataFrame) -> No
     """A limit below `p_min` is allowed, but is more often a slip than meant."""
     always_on = must_run.columns[(must_run.to_numpy() > 0).all(axis=0)]
     for column, verb in (("startup_limit", "start"), ("shutdown_limit", "stop")):
-        stuck = units[(units[column] < units["p_min"] - 1e-9) & ~units.index.isin(always_on)]
+        if not (below := units[column] < units["p_min"] - 1e-9).any():
+            continue
+        stuck = units[below & ~units.index.isin(always_on)]
         for name, unit in stuck.head(NAMED).iterrows():
             log.warning(
                 "%s: the unit %s can never %s, since its %s of %g MW is below its p_min of %g MW.",
@@ -66,6 +68,8 @@ def check_storages(
     table: Table, storages: pd.DataFrame, inflow: pd.DataFrame, availability: pd.DataFrame
 ) -> None:
     """Refuse a level that is too high to reach, and warn of one that takes extra spill."""
+    if storages.empty:
+        return
     numbers = storages[[column.name for column in STORAGES.columns if column.is_number]]
     sound = (numbers.drop(columns=["alpha", "beta"]) >= 0).all(
         axis=1

@@ -62,7 +62,7 @@ def _size(tables: Mapping[str, Table]) -> Size:
 
 
 def _refuse_if_too_large(size: Size, where: str) -> None:
-    words = {"assets": "units, storages and lines"}
+    words = {"hours": "steps", "assets": "units, storages and lines"}
     beyond = [
         f"{getattr(size, name):,} {words.get(name, name)} (the limit is {limit:,})"
         for name, limit in LIMITS.items()
@@ -70,7 +70,7 @@ def _refuse_if_too_large(size: Size, where: str) -> None:
     ]
     if beyond or size.memory > MAX_MEMORY:
         what = " and ".join(beyond) or (
-            f"{size.hours:,} hours, {size.assets:,} assets and {size.scenarios:,} scenarios "
+            f"{size.hours:,} steps, {size.assets:,} assets and {size.scenarios:,} scenarios "
             f"(the limit is {MAX_MEMORY / 1e9:.0f} GB)"
         )
         raise InputError(

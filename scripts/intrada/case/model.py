@@ -1,6 +1,7 @@
 """The tables of a case, checked and with every default filled in."""
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ STORAGE_DEFAULTS = STORAGES.defaults
 HOURLY_TABLES = tuple(name for name, table in TIME_TABLES.items() if not table.by_scenario)
 SCENARIO_TABLES = tuple(name for name, table in TIME_TABLES.items() if table.by_scenario)
 STARTS = ("hot", "warm", "cold")
+NO_NAMES = pd.Index([], dtype="str")
 HOUR = pd.Timedelta(hours=1)
 
 
@@ -68,8 +70,8 @@ class Case:
         """Tables and optional columns that were left out take their defaults."""
         filled = {}
         for name, declared in TIME_TABLES.items():
-            if getattr(self, name).columns.empty:
-                rows = (self.forecast_errors if declared.by_scenario else self.load).index
+            rows = (self.forecast_errors if declared.by_scenario else self.load).index
+            if (given := getattr(self, name)).columns.empty and not given.index.equals(rows):
                 filled[name] = no_columns(rows)
         for table in (UNITS, STORAGES, CURTAILMENT):
             given = getattr(self, table.name)
@@ -144,19 +146,19 @@ def with_shorter_steps(case: Case, hours: float) -> Case:
 
 
 def no_columns(rows: pd.Index | None) -> pd.DataFrame:
-    return pd.DataFrame(index=rows, columns=pd.Index([], dtype="str"), dtype=float)
+    return pd.DataFrame(index=rows, columns=NO_NAMES.copy(), dtype=float)
 
 
 def with_later_starts(units: pd.DataFrame) -> pd.DataFrame:
     """A blank for a warm or cold start repeats the one before."""
     units = units.copy(deep=False)
     for quantity in ("start_cost", "start_emissions"):
-        names = [f"{quantity}_{start}" for start in STARTS]
-        units[names] = units[names].ffill(axis=1)
+        for before, name in pairwise(f"{quantity}_{start}" for start in STARTS):
+            units[name] = np.where(units[name].isna(), units[before], units[name])
     return units
 
 
 def curtailment_names(curtailment: pd.DataFrame) -> pd.Index:
     """Each step's column in `curtailment_share`; empty for a step without a name."""
-    names = curtailment["name"].fillna("").astype("str")
-    return pd.Index((curtailment["zone"].astype("str") + ":" + names).where(names != "", ""))
+    steps = zip(curtailment["zone"].tolist(), curtailment["name"].fillna("").tolist(), strict=True)
+    return pd.Index([f"{zone}:{name}" if name else "" for zone, name in steps], dtype="str")

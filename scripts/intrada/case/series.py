@@ -31,8 +31,10 @@ def read_series(
     rows: pd.Index | None = steps
     if steps is not None and scenarios is not None:
         rows = pd.MultiIndex.from_product([steps, scenarios])
-    things = things[~things.index.duplicated()]
-    columns = [] if table is None else value_columns(table, declared, list(things.index))
+    columns = []
+    if table is not None and table.columns != list(declared.required):
+        things = things[~things.index.duplicated() & (things.index != "")]
+        columns = value_columns(table, declared, things.index.tolist())
     if table is None or not columns:
         return None if rows is None else no_columns(rows)
     table.expect(declared.required)

@@ -1,14 +1,21 @@
 """Which zones a case has."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from intrada.case.model import Case
 from intrada.case.steps import KEYS
 from intrada.errors import InputError
 from intrada.tables.names import fold, respell
+from intrada.tables.problems import quoted, suggestion
 from intrada.tables.table import Table
+
+log = logging.getLogger(__name__)
+
+Named = dict[tuple[str, str], pd.Series]  # by table and column
 
 ZONE_COLUMNS = (
     ("units", "zone"),
@@ -25,8 +32,8 @@ def read_zones(tables: Mapping[str, Table]) -> list[str]:
     A misspelt zone must not pass for a new one. So a zone without a column needs a line, and
     either something to sell or a second neighbour. If `load` has no columns, no line is needed.
     """
-    _spell_alike(tables)
-    named, mentioned = _named(tables), mentioned_zones(tables)
+    named = _spell_alike(tables)
+    mentioned = _distinct(named)
     loaded = _headers(tables["load"], mentioned)
     fed = _headers(tables["feed_in"], [*loaded, *mentioned]) if "feed_in" in tables else []
     selling = {*fed, *named.get(("units", "zone"), ()), *named.get(("storages", "zone"), ())}
@@ -46,25 +53,43 @@ def read_zones(tables: Mapping[str, Table]) -> list[str]:
     return zones
 
 
+def warn_of_islands(label: str, case: Case) -> None:
+    """A misspelt column of `load` makes a zone that nothing serves."""
+    served = {*case.units["zone"], *case.storages["zone"], *case.lines["to_zone"]}
+    for zone in case.zones:
+        if zone not in served and (case.load[zone] > 0).any() and not case.feed_in[zone].any():
+            log.warning(
+                "%s: the zone %s has no plant, feed-in or line, so its load stays unserved.%s",
+                *(label, quoted(zone), suggestion(zone, sorted(served))),
+            )
+
+
 def mentioned_zones(tables: Mapping[str, Table]) -> list[str]:
-    return [*dict.fromkeys(zone for cells in _named(tables).values() for zone in cells if zone)]
+    return _distinct(_named(tables))
 
 
-def _named(tables: Mapping[str, Table]) -> dict[tuple[str, str], pd.Series]:
+def _distinct(named: Named) -> list[str]:
+    return [*dict.fromkeys(zone for cells in named.values() for zone in cells.tolist() if zone)]
+
+
+def _named(tables: Mapping[str, Table]) -> Named:
     return {
         (name, column): tables[name].text(column) for name, column in ZONE_COLUMNS if name in tables
     }
 
 
-def _spell_alike(tables: Mapping[str, Table]) -> None:
+def _spell_alike(tables: Mapping[str, Table]) -> Named:
     """A zone that is written in several ways takes the spelling of `load`, or else the first."""
-    mentioned, loaded = mentioned_zones(tables), tables["load"].columns
+    named, loaded = _named(tables), tables["load"].columns
+    mentioned = _distinct(named)
     first = {fold(zone): zone for zone in reversed(mentioned)}
     others = [zone for key, zone in first.items() if key not in map(fold, loaded)]
     spelling = dict(zip(mentioned, respell(mentioned, [*loaded, *others]), strict=True))
-    for (name, column), cells in _named(tables).items():
-        if not (alike := cells.replace(spelling)).equals(cells):
-            tables[name].cells[column] = alike
+    if any(given != zone for given, zone in spelling.items()):
+        for (name, column), cells in named.items():
+            named[name, column] = cells.replace(spelling)
+            tables[name].cells = tables[name].cells.assign(**{column: named[name, column]})
+    return named
 
 
 def _headers(table: Table, known: list[str]) -> list[str]:

@@ -7,7 +7,6 @@ from dataclasses import replace
 from zoneinfo import available_timezones
 
 import numpy as np
-import pandas as pd
 
 from intrada.errors import InputError
 from intrada.tables.measures import canonical, is_measure, split_brackets, splits
@@ -38,7 +37,7 @@ def match_headers(
             if header not in units and (parts := _split(header, known, given, bool(others))):
                 headers[at], stated[at] = parts
     written = table.columns
-    table.cells.columns = pd.Index(headers)
+    table.rename(headers)
     wanted = [units.get(name, others) for name in headers]
     claims = [(f"column {quoted(written[at])}", at, unit) for at, unit in stated.items()]
     for at, unit in _take_row_of_units(table, wanted).items():
@@ -73,8 +72,9 @@ def _split(
 
 def _take_row_of_units(table: Table, wanted: list[str]) -> dict[int, str]:
     """The first row, if it has units where numbers belong. It is removed."""
-    numeric = [at for at, unit in enumerate(wanted) if unit]
-    if not len(table) or all(kind.kind in "iuf" for kind in table.cells.dtypes.iloc[numeric]):
+    kinds = table.cells.dtypes.tolist() if len(table) else []
+    numeric = [at for at, kind in enumerate(kinds) if wanted[at] and kind.kind not in "iuf"]
+    if not numeric:
         return {}
     cells = [as_name(cell) for cell in table.cells.iloc[0]]
     if any(re.match(r"[-+.,]?\d(?![/-]\D|-1$)", cell) for cell in cells):
@@ -96,11 +96,11 @@ def _take_timezone(table: Table, zone: str) -> None:
 def _refuse_totals(table: Table, required: Sequence[str], numeric: list[str]) -> None:
     """A plant may be called Total, so a row needs a second sign: a gap, or the others' sum."""
     keys = [name for name in required if name not in numeric]
-    if not keys or len(table) < 2 or table.cells[keys[0]].dtype.kind == "M":
+    if not keys or len(table) < 2:
         return
-    ends = replace(table, cells=table.cells[keys].iloc[[0, -1]])
-    for position, row in ((0, 0), (len(table) - 1, 1)):
-        labels = [ends.text(key).iloc[row] for key in keys]
+    columns = [table.cells[key].array for key in keys]
+    for position in (0, len(table) - 1):
+        labels = [as_name(cells[position]) for cells in columns]
         named = any(map(TOTAL.fullmatch, labels))
         incomplete = keys[0] == "time" or not all(labels)
         if (named and incomplete) or (

@@ -43,7 +43,8 @@ def read_rows(table: Table, declared: RowTable) -> pd.DataFrame:
         if isinstance(column.blank, bool):
             columns[name] = table.flags(name)
         elif isinstance(column.blank, str):
-            columns[name] = text = table.text(name).replace("", column.blank)
+            text = table.text(name)
+            columns[name] = text.replace("", column.blank) if column.blank else text
             if column.needed:
                 table.refuse(text == "", name, "needs a name.")
             if name == declared.unique:

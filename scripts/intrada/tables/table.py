@@ -18,6 +18,7 @@ from intrada.tables.problems import Problems, quoted
 
 TRUTH = {"true": True, "yes": True, "wahr": True, "1": True, "1.0": True, "1,0": True}
 TRUTH |= {"false": False, "no": False, "falsch": False, "0": False, "0.0": False, "0,0": False}
+FEW = 200  # rows, below which converting each cell is quicker than finding the distinct ones
 NO_VALUE = ["nan", "n/a", "na", "n.a.", "null", "none"]
 
 
@@ -30,7 +31,7 @@ class Table:
     delimiter: str | None = None  # None unless the cells come from a text file
 
     def __post_init__(self) -> None:
-        self.cells = self.cells.set_axis([self._name(name) for name in self.cells.columns], axis=1)
+        self.rename([self._name(name) for name in self.columns])
         self._drop_unnamed()
 
     @classmethod
@@ -47,19 +48,26 @@ class Table:
             cells = cells.rename_axis("time")
         keys = [key for key in cells.index.names if key is not None and key not in cells.columns]
         rows = pd.RangeIndex(1, len(cells) + 1)
-        index = cells.index.to_frame()[keys].set_axis(rows) if keys else pd.DataFrame(index=rows)
-        return cls(label, pd.concat([index, cells.set_axis(rows)], axis=1), problems, conventions)
+        index = pd.DataFrame({key: cells.index.get_level_values(key) for key in keys}, rows)
+        cells = cells.set_axis(rows)
+        return cls(
+            label, pd.concat([index, cells], axis=1) if keys else cells, problems, conventions
+        )
 
     def __len__(self) -> int:
         return len(self.cells)
 
     @property
     def columns(self) -> list[str]:
-        return list(self.cells.columns)
+        return self.cells.columns.tolist()
+
+    def rename(self, headers: list[str]) -> None:
+        if headers != self.columns:
+            self.cells = self.cells.set_axis(headers, axis=1)
 
     def expect(self, required: Sequence[str], optional: Iterable[str] = ()) -> None:
         """Respell the headers as these names. Raises if one is missing or repeated."""
-        self.cells.columns = pd.Index(respell(self.columns, [*required, *optional]))
+        self.rename(respell(self.columns, [*required, *optional]))
         found = ", ".join(map(quoted, self.columns[:8])) + (", ..." if self.columns[8:] else "")
         problems = [
             f"{self.label}: the column {name!r} is missing. The header has {found or 'no names'}."
@@ -99,12 +107,17 @@ class Table:
         """The column as text, empty where it is blank or absent."""
         if column not in self.cells.columns:
             return pd.Series("", self.cells.index, dtype="str")
-        codes, values = pd.factorize(self.cells[column], use_na_sentinel=False)
+        cells = self.cells[column]
+        if len(cells) < FEW:
+            return pd.Series([self._name(cell) for cell in cells.tolist()], cells.index, "str")
+        codes, values = pd.factorize(cells, use_na_sentinel=False)
         names = np.array([self._name(value) for value in values], dtype=object)
         return pd.Series(names[codes], self.cells.index, dtype="str")
 
     def flags(self, column: str) -> pd.Series:
         """True or false; a blank is false."""
+        if column not in self.cells.columns:
+            return pd.Series(False, self.cells.index)
         words = self.text(column).str.lower()
         self.refuse(~words.isin([*TRUTH, *NO_VALUE, ""]), column, "is neither true nor false.")
         return words.isin([word for word, value in TRUTH.items() if value])

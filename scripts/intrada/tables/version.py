@@ -1,10 +1,10 @@
-"""The version of the formats of cases and results."""
+"""The version of the format of cases."""
 
 from pathlib import Path
 
 from intrada.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def check_version(version: object, path: Path, newest: int = FORMAT_VERSION) -> None:
