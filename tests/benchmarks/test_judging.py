@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from support.cases import hourly, tiny_case
 
+from intrada.benchmarks.pglib import against_best_known
 from intrada.benchmarks.plan import RUNS
 from intrada.benchmarks.rows import summary_table
 from intrada.benchmarks.unserved import avoidable_unserved
@@ -65,3 +66,22 @@ def test_a_missed_target_and_a_time_limit_are_shown(tmp_path):
     draw(tmp_path, only=["speed_benchmark", "speed_targets"])
     assert "not measured" in (tmp_path / "figures" / "speed_targets.csv").read_text()
     assert (tmp_path / "figures" / "speed_benchmark.pdf").exists()
+
+
+@pytest.mark.parametrize(
+    ("change", "met"),
+    [
+        ({}, "yes"),
+        ({"expected_cost": 1_240_000.0}, "no"),
+        ({"seconds": 31.0}, "no"),
+        ({"shortfall": 0.5}, "no"),
+        ({"violations": 1}, "no"),
+    ],
+)
+def test_a_pglib_instance_must_be_cheap_fast_feasible_and_audited(change, met):
+    run = {"instance": "rts_gmlc/2020-01-27", "solver": "Intrada", "units": 73, "peak_mb": 300.0}
+    run |= {"expected_cost": 1_235_000.0, "lower_bound": 1_226_000.0, "seconds": 20.0}
+    run |= {"shortfall": 0.0, "violations": 0, "finished": True}
+    table = against_best_known(pd.DataFrame([run | change, run | {"solver": "system MIP"}]))
+    assert table["met"].tolist() == [met, ""]
+    assert table["above_best_known"].iloc[1] == pytest.approx(0.368, abs=1e-3)

@@ -150,3 +150,95 @@ rule benchmark:
     shell:
         "(intrada step benchmark tables {params.folder:q}"
         " && intrada step report draw {params.folder:q}) 2>&1 | tee {log:q}"
+
+
+# PGLib-UC and the small cases need no study and no download.
+rule benchmark_pglib_solve:
+    input:
+        warm="results/.compiled",
+    output:
+        record="results/benchmark/pglib/{family}/{instance}.json",
+    log:
+        "results/benchmark/logs/pglib/{family}/{instance}.log",
+    conda:
+        ENVIRONMENT
+    threads: ALONE
+    resources:
+        **needs("benchmark_pglib_solve"),
+    shell:
+        "intrada step benchmark pglib {wildcards.family:q}/{wildcards.instance:q}"
+        " {output.record:q} > {log:q} 2>&1"
+
+
+rule benchmark_pglib_mip:
+    output:
+        record="results/benchmark/pglib-mip/{family}/{instance}.json",
+    log:
+        "results/benchmark/logs/pglib-mip/{family}/{instance}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("benchmark_reference"),
+    params:
+        settings=benchmark_section("benchmark", "mip_seconds"),
+    shell:
+        "intrada step benchmark pglib {wildcards.family:q}/{wildcards.instance:q}"
+        " {output.record:q} --mip --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule benchmark_pglib:
+    input:
+        expand("results/benchmark/pglib/{name}.json", name=benchmark_plan.pglib_instances()),
+        expand("results/benchmark/pglib-mip/{name}.json", name=benchmark_plan.PGLIB_WITH_MIP),
+    output:
+        table="results/benchmark/tables/benchmark_pglib.csv",
+    log:
+        "results/benchmark/logs/benchmark_pglib.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("benchmark_pglib"),
+    params:
+        folder=subpath(output.table, ancestor=2),
+    shell:
+        "(intrada step benchmark pglib-table {output.table:q} {input:q}"
+        " && intrada step report draw {params.folder:q}) 2>&1 | tee {log:q}"
+
+
+rule benchmark_small_share:
+    input:
+        warm="results/.compiled",
+    output:
+        record="results/benchmark/small/{job}.json",
+    log:
+        "results/benchmark/logs/small/{job}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("benchmark_small_share"),
+    params:
+        settings=benchmark_section("benchmark", "small_cases", "seed", "mip_seconds"),
+    shell:
+        "intrada step benchmark small {wildcards.job:q} {output.record:q}"
+        " --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule benchmark_small:
+    input:
+        expand("results/benchmark/small/{job}.json", job=range(benchmark_plan.SMALL_CASE_JOBS)),
+    output:
+        table="results/benchmark/tables/benchmark_small.csv",
+    log:
+        "results/benchmark/logs/benchmark_small.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("benchmark_small"),
+    shell:
+        "intrada step benchmark small-table {output.table:q} {input:q} 2>&1 | tee {log:q}"

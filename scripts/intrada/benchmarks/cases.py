@@ -10,7 +10,10 @@ from intrada.case.model import Case
 from intrada.system import NEVER
 
 BY_UNIT = ("availability", "must_run", "marginal_cost")
+BY_ZONE = ("load", "feed_in", "forecast_errors", "feed_in_errors", "reserve_up", "reserve_down")
 STORAGE_SIZES = ["turbine_max", "pump_max", "energy_max", "initial_level", "final_level"]
+STORAGE_SIZES += ["min_level", "reserve_max"]
+RESERVE_SHARES = {"reserve_up": 0.06, "reserve_down": 0.03}  # of the load
 
 
 def sampled(case: Case, per_zone: int, seed: int) -> Case:
@@ -42,11 +45,17 @@ def multiplied(case: Case, factor: int, seed: int) -> Case:
     return _checked(_scaled(larger, pd.Series(float(factor), case.zones)))
 
 
-def plain(case: Case) -> Case:
-    """What PyPSA can state too: no scenarios, one start cost, and units that have long been on.
+def with_reserves(case: Case) -> Case:
+    """Every zone needs both reserves."""
+    needs = {name: share * case.load for name, share in RESERVE_SHARES.items()}
+    return _checked(replace(case, **needs))
 
-    Start-up and shut-down limits stay within a ramp of `p_min`. Beyond that, PyPSA's ramp rows
-    would also set a least output at the ends of a run.
+
+def plain(case: Case) -> Case:
+    """What PyPSA can state too: no scenarios or reserves, linear costs, one start cost.
+
+    Units have long been on. Start-up and shut-down limits stay within a ramp of `p_min`. Beyond
+    that, PyPSA's ramp rows would also set a least output at the ends of a run.
     """
     units, start_cost = case.units, case.units["start_cost_warm"]
     units = units.assign(
@@ -54,10 +63,15 @@ def plain(case: Case) -> Case:
         shutdown_limit=np.minimum(units["shutdown_limit"], units["p_min"] + units["ramp_down"]),
         start_cost_hot=start_cost,
         start_cost_cold=start_cost,
+        stop_cost=0.0,
         initial_hours=NEVER,
         initial_output=np.nan,
     )
-    return _checked(replace(case.deterministic(), units=units))
+    storages = case.storages.assign(min_level=0.0, standing_loss=0.0, max_cycles=np.inf)
+    dropped = dict.fromkeys(("cost_steps", *RESERVE_SHARES), pd.DataFrame())
+    availability = case.availability.drop(columns=storages.index, errors="ignore")
+    tables = {"units": units, "storages": storages, "availability": availability, **dropped}
+    return _checked(replace(case.deterministic(), **tables))
 
 
 def _with_units(case: Case, originals: pd.Series) -> Case:
@@ -66,7 +80,11 @@ def _with_units(case: Case, originals: pd.Series) -> Case:
     for name in BY_UNIT:
         table = getattr(case, name)
         listed = originals[originals.isin(table.columns)]
-        tables[name] = table[listed].set_axis(listed.index, axis=1)
+        others = table.drop(columns=case.units.index, errors="ignore")  # those of storages
+        tables[name] = table[listed].set_axis(listed.index, axis=1).join(others)
+    copies = pd.DataFrame({"name": originals.to_numpy(), "copy": originals.index})
+    steps = case.cost_steps.merge(copies, on="name")
+    tables["cost_steps"] = steps.assign(name=steps["copy"]).drop(columns="copy")
     return replace(case, **tables)
 
 
@@ -76,9 +94,7 @@ def _scaled(case: Case, factor: pd.Series) -> Case:
     by_line = np.minimum(case.lines["from_zone"].map(factor), case.lines["to_zone"].map(factor))
     return replace(
         case,
-        load=case.load * factor,
-        feed_in=case.feed_in * factor,
-        forecast_errors=case.forecast_errors * factor[case.forecast_errors.columns],
+        **{name: getattr(case, name) * factor[getattr(case, name).columns] for name in BY_ZONE},
         storages=case.storages.assign(
             **{size: case.storages[size] * by_storage for size in STORAGE_SIZES}
         ),

@@ -18,6 +18,8 @@ from intrada.result.read import Result
 from intrada.system import Floats
 
 MIP_GAP = 5e-4
+# The most that each measure may be. The bound's is rounding.
+TARGETS = {"cost_above_mip": 0.2, "bound_above_mip": 1e-6, "price_distance": 0.1, "violations": 0}
 
 
 def judge_small_case(seed: int, shape: Shape, seconds: float = np.inf, **settings: Any) -> Record:
@@ -51,6 +53,10 @@ def judge_small_case(seed: int, shape: Shape, seconds: float = np.inf, **setting
         "violations": len(api.audit_result(case, result)),
         "seconds": spent,
     }
+
+
+def meets_targets(cases: pd.DataFrame) -> pd.Series:
+    return (cases[list(TARGETS)] <= pd.Series(TARGETS)).all(axis=1)
 
 
 def _by_balance(case: Case, result: Result) -> Iterator[tuple[str, Floats]]:

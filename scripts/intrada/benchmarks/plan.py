@@ -1,6 +1,9 @@
 """Which cases the benchmark solves, and how. The workflow makes one job of each run."""
 
+import csv
 from typing import Any, Literal, NamedTuple
+
+from intrada.locations import RESOURCES
 
 SEASONS = ("winter", "spring", "summer", "autumn")
 FACTOR = 10  # by which the number of units grows
@@ -9,6 +12,7 @@ TIGHT_GAP = 0.001
 # The cases that are made from a variant of the study; every other case is such a variant.
 DERIVED = {
     "three-zones": "two-days",
+    "reserves": "two-days",
     "many-units": "winter",
     "plain-week": "winter",
     "plain-three-zones": "two-days",
@@ -39,6 +43,8 @@ RUNS = {
     "one-slice": Run("four-weeks", deterministic=True, market={"slice_hours": 4 * 168}),
     "three-zones": Run("three-zones", market=NEUTRAL),
     "three-zones-mip": Run("three-zones", "system MIP"),
+    "reserves": Run("reserves", market=NEUTRAL),
+    "reserves-mip": Run("reserves", "system MIP"),
     "pglib": Run("pglib", deterministic=True),
     "pglib-mip": Run("pglib", "system MIP"),
     "plain-week": Run("plain-week", deterministic=True, market=TIGHT),
@@ -46,3 +52,14 @@ RUNS = {
     "plain-three-zones": Run("plain-three-zones", deterministic=True, market=TIGHT),
     "plain-three-zones-pypsa": Run("plain-three-zones", "PyPSA"),
 }
+
+
+BEST_KNOWN = RESOURCES / "pglib_best_known.csv"
+# The instances of PGLib-UC that HiGHS gets too, as one closed MIP.
+PGLIB_WITH_MIP = ("ca/2014-09-01_reserves_3", "ferc/2015-01-01_hw", "rts_gmlc/2020-01-27")
+SMALL_CASE_JOBS = 8  # that share the seeded small cases
+
+
+def pglib_instances() -> list[str]:
+    with BEST_KNOWN.open(encoding="utf-8", newline="") as file:
+        return [row["instance"] for row in csv.DictReader(file)]

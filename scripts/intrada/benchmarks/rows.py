@@ -30,6 +30,7 @@ def summary_table(
         *_against_pypsa(runs, "plain-week", "European week", judged=True),
         *_against_pypsa(runs, "plain-three-zones", "Three zones", judged=False),
         _against_mip(runs, "three-zones", "Three zones", 0.5),
+        _against_mip(runs, "reserves", "Three zones with reserves", 0.3),
         _against_mip(runs, "pglib", "PGLib-UC", 0.3),
         *_scaling(runs),
         *_soundness(runs, price_shift),

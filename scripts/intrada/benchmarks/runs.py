@@ -6,13 +6,16 @@ import resource
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from intrada.benchmarks.plan import TIGHT_GAP, Run
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
 from intrada.settings.benchmark import BenchmarkSettings
 from intrada.settings.market import MarketSettings
+
+if TYPE_CHECKING:
+    from intrada.result.read import Result
 
 Record = dict[str, Any]
 TOTALS = ("expected_cost", "lower_bound", "lost_opportunity_cost", "unserved_energy")
@@ -47,12 +50,19 @@ def run_intrada(run: Run, case: Case, market: MarketSettings, out: Path) -> Reco
             digest.update((out / name).read_bytes())
     return record | {
         **{name: result.summary[name] for name in TOTALS},
+        "shortfall": _shortfall(result),
         "finished": not result.summary["slices_missing_tolerance"],
         "price_iterations": int(result.slices["iterations"].sum()),
         "violations": len(audit(case, result)),
         "avoidable_unserved": avoidable_unserved(case, result),
         "digest": digest.hexdigest(),
     }
+
+
+def _shortfall(result: "Result") -> float:
+    """MWh of unserved energy, of surplus in deterministic zones, and of missing reserve."""
+    surplus = result.table("surplus_day_ahead").to_numpy().sum() * result.step_hours
+    return float(result.summary["unserved_energy"] + surplus + result.summary["missing_reserve"])
 
 
 def run_reference(run: Run, case: Case, settings: BenchmarkSettings) -> Record:
@@ -67,7 +77,8 @@ def run_reference(run: Run, case: Case, settings: BenchmarkSettings) -> Record:
 
         started = time.perf_counter()
         found = solve_system(to_system(case, 0.0, 0.0), settings.mip_seconds)
-    return _measured(run, case, started) | found._asdict()
+    euros = {name: getattr(found, name) * case.step_hours for name in TOTALS[:2]}
+    return _measured(run, case, started) | found._asdict() | euros
 
 
 def _measured(run: Run, case: Case, started: float) -> Record:

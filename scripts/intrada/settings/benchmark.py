@@ -11,4 +11,7 @@ class BenchmarkSettings(Section):
     pypsa_seconds: float = Field(300.0, gt=0, description="time limit of HiGHS under PyPSA")
     pglib_case: str = Field("ferc/2015-01-01_lw", description="an instance of PGLib-UC")
     unit_sample: int = Field(200, ge=1, description="units and weeks on which dp meets closed")
-    seed: int = Field(1, ge=0, description="seed of the samples of units")
+    small_cases: int = Field(200, ge=1, description="seeded cases of the target benchmark_small")
+    seed: int = Field(
+        1, ge=0, description="seed of the samples of units, and of the first small case"
+    )

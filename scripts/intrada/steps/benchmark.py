@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import pandas as pd
 import typer
 
 from intrada.benchmarks import cases
-from intrada.benchmarks.plan import FACTOR, RUNS
+from intrada.benchmarks.plan import FACTOR, RUNS, SMALL_CASE_JOBS, Run
 from intrada.benchmarks.runs import Record, run_intrada, run_reference
 from intrada.case.read import read_case
 from intrada.case.write import write_case
@@ -21,7 +22,7 @@ from intrada.settings.market import MarketSettings
 from intrada.tables.write import write_csv
 
 app = typer.Typer()
-UNITS_PER_ZONE = 30
+UNITS_PER_ZONE, UNITS_PER_ZONE_WITH_RESERVES = 30, 15
 
 
 def _store(record: Record, out: Path) -> None:
@@ -49,6 +50,8 @@ def case(name: str, out: Path, source: Path = Path(), settings: str = "{}") -> N
         made = read_case(source)
     if name.endswith("three-zones"):
         made = cases.sampled(made, UNITS_PER_ZONE, chosen.seed)
+    if name == "reserves":
+        made = cases.with_reserves(cases.sampled(made, UNITS_PER_ZONE_WITH_RESERVES, chosen.seed))
     if name == "many-units":
         made = cases.multiplied(made, FACTOR, chosen.seed)
     write_case(cases.plain(made) if name.startswith("plain") else made, out)
@@ -109,6 +112,56 @@ def tables(folder: Path) -> None:
     write_csv(runs.drop(columns="digest"), folder / "tables" / "benchmark_runs.csv")
     write_csv(summary.assign(hardware=_hardware()), folder / "tables" / "benchmark.csv")
     print(summary.drop(columns="note").to_string(index=False, na_rep="", float_format="%.3g"))
+
+
+@app.command()
+def pglib(instance: str, out: Path, mip: bool = False, settings: str = "{}") -> None:
+    """Measure Intrada, or with --mip the closed system MIP, on an instance of PGLib-UC."""
+    from intrada.benchmarks.pglib import MARKET, pglib_case
+
+    made, chosen = pglib_case(instance), BenchmarkSettings.model_validate_json(settings)
+    if mip:
+        record = run_reference(Run(instance, "system MIP"), made, chosen)
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            record = run_intrada(Run(instance), made, MARKET, Path(folder) / "result")
+    _store({"instance": instance} | record, out)
+
+
+@app.command()
+def pglib_table(out: Path, records: list[Path]) -> None:
+    """Join the measurements on PGLib-UC, and set them against the best known costs."""
+    from intrada.benchmarks.pglib import against_best_known
+
+    table = against_best_known(pd.DataFrame(map(_load, records)))
+    write_csv(table.assign(hardware=_hardware()), out)
+    shown = ["instance", "solver", "above_best_known", "gap", "seconds", "shortfall", "met"]
+    print(table[shown].to_string(index=False, na_rep="", float_format="%.3f"))
+
+
+@app.command()
+def small(job: int, out: Path, settings: str = "{}") -> None:
+    """Hold one share of the seeded small cases against the closed MIP and the convex-hull LP."""
+    from intrada.benchmarks.exactness import judge_small_case
+    from intrada.benchmarks.small_cases import draw_shape
+
+    chosen = BenchmarkSettings.model_validate_json(settings)
+    seeds = range(chosen.seed + job, chosen.seed + chosen.small_cases, SMALL_CASE_JOBS)
+    records = [judge_small_case(seed, draw_shape(seed), chosen.mip_seconds) for seed in seeds]
+    _store({"cases": records}, out)
+
+
+@app.command()
+def small_table(out: Path, records: list[Path]) -> None:
+    """Join the small cases, and print those that miss a target."""
+    from intrada.benchmarks.exactness import meets_targets
+
+    table = pd.DataFrame(row for path in records for row in _load(path)["cases"])
+    table = table.sort_values("seed").assign(met=meets_targets)
+    write_csv(table.set_index("seed"), out)
+    print(f"{table['met'].sum()} of {len(table)} cases meet every target")
+    if not table["met"].all():
+        print(table[~table["met"]].to_string(index=False))
 
 
 def _hardware() -> str:

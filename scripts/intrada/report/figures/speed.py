@@ -16,6 +16,7 @@ RIVALS = {
     "pglib": ("PGLib-UC,\nsystem MIP", "pglib-mip"),
 }
 LEAST_SHARE = 0.01
+FAMILIES = {"ca": "California", "ferc": "FERC", "rts_gmlc": "RTS-GMLC"}
 
 
 def _amount(value: float, unit: str) -> str:
@@ -98,3 +99,36 @@ def _draw_rivals(ax: Axes, runs: pd.DataFrame, column: str, label: str) -> None:
     ax.set_yticks(place, [name for name, _ in RIVALS.values()])
     ax.set(xlabel=label, ylim=(len(RIVALS) - 0.5, -0.5))
     ax.grid(False, axis="y")
+
+
+@table("benchmarks", "PGLib-UC against the best known costs")
+def pglib_instances(benchmark_pglib: pd.DataFrame) -> pd.DataFrame:
+    """The gap is to the solver's own lower bound. The best known costs come from others' runs on
+    other machines, and are no official records."""
+    headings = {
+        "instance": "Instance",
+        "solver": "Solver",
+        "above_best_known": "Above the best known cost (%)",
+        "gap": "Proven gap (%)",
+        "seconds": "Time (s)",
+        "peak_mb": "Memory (MB)",
+        "met": "Target met",
+    }
+    rows = benchmark_pglib.sort_values("instance", kind="stable").fillna({"met": ""})
+    return rows[list(headings)].rename(columns=headings)
+
+
+@figure("benchmarks", "Cost and time on PGLib-UC")
+def pglib_cost_and_time(benchmark_pglib: pd.DataFrame) -> Figure:
+    """A point for each instance. Points in the shaded area meet the targets for cost and time. The
+    best known costs come from others' runs, so a point can lie below 0."""
+    fig = Figure(figsize=(style.PAGE, 2.6), layout="constrained")
+    ours = benchmark_pglib[benchmark_pglib["solver"] == "Intrada"].groupby("family")
+    for ax, (family, rows) in zip(fig.subplots(1, len(ours), squeeze=False)[0], ours, strict=True):
+        above, seconds = rows["most_above"].iloc[0], rows["most_seconds"].iloc[0]
+        least = min(rows["above_best_known"].min(), 0.0) - 0.1 * above
+        ax.fill_between([0, seconds], least, above, color=style.GREEN, alpha=0.12, linewidth=0)
+        ax.scatter(rows["seconds"], rows["above_best_known"], 14, style.BLUE)
+        ax.set(title=FAMILIES[str(family)], xlabel="Time (s)", xlim=(0, None), ylim=(least, None))
+    fig.axes[0].set_ylabel("Above the best known cost (%)")
+    return fig
