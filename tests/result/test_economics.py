@@ -35,6 +35,9 @@ def test_zones_technologies_and_plants_add_up_to_the_summary(market):
     income = units[["revenue_day_ahead", "revenue_intraday", "consumption_value"]].sum(axis=1)
     costs = units[["fuel_cost", "no_load_cost", "start_cost"]].sum(axis=1)
     np.testing.assert_allclose(income - costs, units["margin"])
+    margins = market.table("margins")
+    weights = margins.index.get_level_values("scenario").map(summary["probabilities"])
+    np.testing.assert_allclose(weights.to_numpy() @ margins, units["margin"])
 
 
 def test_generation_meets_load_and_exports(market):
@@ -69,9 +72,12 @@ def test_a_unit_and_a_consumer_by_hand(tmp_path):
     unit = {"revenue_day_ahead": 2400, "revenue_intraday": 140, "fuel_cost": 1650, "starts": 1}
     unit |= {"margin": 640, "margin_cvar": 450, "objective": -640 - 0.5 * 450, "emissions": 29.5}
     unit |= {"full_load_hours": 0.55, "share_day_ahead": 60 / 55, "sold_intraday": 4}
+    unit["margin_spread"] = 0.9 * 10 * (40 - 20)
     # It buys 10 MWh at 40 that are worth 70, and sells them back at 80 in the second scenario.
     consumer = {"revenue_day_ahead": -400, "revenue_intraday": 80, "consumption_value": 630}
     consumer |= {"margin": 310, "margin_cvar": 300, "consumption": 9, "generation": 0}
+    consumer["margin_spread"] = 0.1 * 10 * (80 - 40)
+    assert list(result.table("margins")["u0"]) == [450, 2350]
     zone = {"risk_premium": 14, "balancing_cost": 0.9 * 200 + 0.1 * 40 * 46, "load": 60}
     for row, expected in (
         (result.units.loc["u0"], unit),

@@ -14,12 +14,16 @@ ALPHA, BETA = 0.8, 0.5
 def full_case(seed=0, minutes=60, **options):
     """A random case with reserves, cost steps, stop costs, real storages and varying shares.
 
-    The options are those of `random_frames`, whose `hours` count steps here.
+    The options are those of `random_frames`, whose hours become steps, in durations and ramps too.
     """
     frames, rng = random_frames(seed, **options), np.random.default_rng([seed, 1])
     units, load, zones = frames["units"], frames["load"], list(frames["load"])
     units["stop_cost"] = rng.choice([0, 5], len(units)) * units["p_max"]
     units["reserve_max"] = np.round(rng.choice([0, 0.1, 0.3, np.inf], len(units)) * units["p_max"])
+    for name in ("min_up", "min_down", "warm_after", "cold_after", "initial_hours"):
+        units[name] = units.get(name, np.nan) * minutes / 60
+    for name in ("ramp_up", "ramp_down"):
+        units[name] = units.get(name, np.nan) * 60 / minutes
     units["start_emissions_hot"] = 0.1 * units["p_max"]
     curved = units.iloc[rng.integers(len(units), size=len(units))]
     frames["cost_steps"] = curved[["name"]].assign(

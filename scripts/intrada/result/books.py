@@ -19,7 +19,7 @@ from intrada.result.plants import (
 )
 from intrada.result.starts import KINDS, StartLedger
 from intrada.result.zones import zone_account, zone_table
-from intrada.system import System
+from intrada.system import Floats, System
 
 HISTORY_KEYS = ["slice", "iteration", "phase"]
 PHASES = ("price", "repair", "dispatch")
@@ -39,6 +39,7 @@ class Books:
         initial = whole_steps(case.units["initial_hours"].to_numpy(), case.step_hours)
         self._starts = StartLedger(initial.astype(np.int64), len(case.scenarios))
         self._accounts: dict[str, Account] = {"units": {}, "storages": {}, "zones": {}}
+        self._margins: list[Floats] = []  # by slice: (scenario, plant)
         self._history: list[pd.DataFrame] = []
 
     def add(self, system: System, outcome: Outcome) -> None:
@@ -61,15 +62,19 @@ class Books:
         plants = plant_table(self.case, units, storages)
         slices = pd.DataFrame(self.slices).set_index("slice")
         timed = np.array([_is_timing(name) for name in slices.columns])
+        rows = pd.MultiIndex.from_product(
+            [slices["time"], self.case.scenarios.index], names=["time", "scenario"]
+        )
         tables = {
-            "units": plants,
-            "technologies": technology_table(plants),
-            "slices": slices.loc[:, ~timed],
-            "timings": slices.loc[:, timed],  # apart, since they differ between identical runs
+            "units.csv": plants,
+            "technologies.csv": technology_table(plants),
+            "margins.parquet": pd.DataFrame(np.vstack(self._margins), rows, list(plants.index)),
+            "slices.csv": slices.loc[:, ~timed],
+            "timings.csv": slices.loc[:, timed],  # apart, since identical runs differ in them
         }
         if self.market:
-            tables["zones"] = zone_table(self.case, zones, plants)
-            tables["history"] = pd.concat(self._history, ignore_index=True)
+            tables["zones.csv"] = zone_table(self.case, zones, plants)
+            tables["history.csv"] = pd.concat(self._history, ignore_index=True)
         return tables
 
     def total(self, name: str) -> float:
@@ -120,6 +125,7 @@ class Books:
         else:
             for account in (units, storages):
                 account["lost_opportunity_cost"] = np.full_like(account["objective"], np.nan)
+        self._margins.append(step * np.vstack([units.pop("margins"), storages.pop("margins")]).T)
         self._book("units", system, units)
         self._book("storages", system, storages)
         counts = np.einsum("usk,s->ku", starts.number, probability)

@@ -24,7 +24,7 @@ def _files(quantities: Sequence[str], *others: str) -> tuple[str, ...]:
         *(f"prices_{market}.csv" for market in (*MARKETS, *RESERVES)),
         *(f"{name}_{market}.parquet" for name in quantities for market in MARKETS),
         *("commitment.parquet", "commitment_intraday.parquet", "units.csv", "technologies.csv"),
-        *("slices.csv", "timings.csv", *others, SUMMARY),
+        *("margins.parquet", "slices.csv", "timings.csv", *others, SUMMARY),
     )
 
 

@@ -16,7 +16,7 @@ Account = dict[str, Floats]  # by asset or zone, in the solvers' units; adds up 
 COSTS = ["fuel_cost", "no_load_cost", "start_cost", "turbine_cost"]
 REVENUES = ["revenue_day_ahead", "revenue_intraday", "revenue_reserve"]
 MONEY = [*REVENUES, "consumption_value", *COSTS, "margin"]
-RISK = ["margin_cvar", "lost_opportunity_cost"]
+RISK = ["margin_spread", "margin_cvar", "lost_opportunity_cost"]
 ENERGY = ["generation", "consumption", "sold_day_ahead", "bought_day_ahead"]
 ENERGY += ["sold_intraday", "bought_intraday"]
 SUMS = ["capacity", "objective", *MONEY, *RISK, "starts", *ENERGY, *RESERVES, "emissions"]
@@ -29,6 +29,7 @@ class Trades(NamedTuple):
     zone: Ints
     day_ahead: Floats  # (asset, hour)
     physical: Floats  # (asset, scenario, hour)
+    offset: Floats  # (asset,): what a flexible load would buy before any of these sales
 
 
 def cvar(losses: Floats, probability: Floats, alpha: Floats) -> Floats:
@@ -52,7 +53,7 @@ def unit_account(system: System, outcome: Outcome, starts: Starts, consumers: Fl
     if fleet.intraday_start.any():
         on_hours[fleet.intraday_start] = outcome.commitment_intraday.sum(axis=2)
     no_load = on_hours * fleet.no_load_cost[:, None]
-    trades = Trades("units", fleet.zone, sale, output)
+    trades = Trades("units", fleet.zone, sale, output, consumers)
     account = _account(
         system, outcome, trades, fuel + no_load + starts.cost, fleet.alpha, fleet.beta
     )
@@ -74,9 +75,8 @@ def unit_account(system: System, outcome: Outcome, starts: Starts, consumers: Fl
 def storage_account(system: System, outcome: Outcome) -> Account:
     storages, traded = system.storages, system.intraday_storages
     ahead, later = outcome.day_ahead, outcome.intraday
-    trades = Trades(
-        "storages", storages.zone, ahead.turbine - ahead.pump, later.turbine - later.pump
-    )
+    sales = ahead.turbine - ahead.pump, later.turbine - later.pump
+    trades = Trades("storages", storages.zone, *sales, np.zeros(len(traded)))
     wear = _by_scenario(ahead.turbine.sum(axis=1), system)
     if traded.any():
         wear[traded] = later.turbine.sum(axis=2)
@@ -168,10 +168,13 @@ def _reserves(system: System, outcome: Outcome, trades: Trades) -> tuple[Floats,
 def _account(
     system: System, outcome: Outcome, trades: Trades, costs: Floats, alpha: Floats, beta: Floats
 ) -> Account:
-    """Equations (10) and (12), from net sales and the costs by (asset, scenario)."""
+    """Equations (10) and (12), from net sales and the costs by (asset, scenario).
+
+    `margins` alone keeps the scenarios apart.
+    """
     probability, intraday = system.zones.probability, system.zones.intraday
     ahead = np.einsum("at,at->a", outcome.price_day_ahead[trades.zone], trades.day_ahead)
-    later, sold, bought = (np.zeros_like(costs) for _ in range(3))
+    later, sold, bought, spread = (np.zeros_like(costs) for _ in range(4))
     traded = np.flatnonzero(intraday[trades.zone])
     for market, zone in enumerate(np.flatnonzero(intraday)):
         here = trades.zone[traded] == zone
@@ -181,6 +184,10 @@ def _account(
             later[assets] = np.einsum("ast,st->as", change, outcome.price_intraday[market])
             sold[assets] = np.maximum(change, 0).sum(axis=2)
             bought[assets] = np.maximum(-change, 0).sum(axis=2)
+            sale = (trades.day_ahead[assets] - trades.offset[assets, None])[:, None]
+            undone = sale - np.clip(sale + change, np.minimum(sale, 0), np.maximum(sale, 0))
+            premium = outcome.price_day_ahead[zone] - outcome.price_intraday[market]
+            spread[assets] = np.einsum("ast,st->as", undone, premium)
     reserve, held = _reserves(system, outcome, trades)
     loss = costs - ahead[:, None] - later - reserve
     tail = cvar(loss, probability, alpha)
@@ -190,6 +197,8 @@ def _account(
         "revenue_intraday": later @ probability,
         "revenue_reserve": reserve @ probability,
         "margin": -loss @ probability,
+        "margins": -loss,
+        "margin_spread": spread @ probability,
         "margin_cvar": -tail,
         "sold_intraday": sold @ probability,
         "bought_intraday": bought @ probability,
@@ -205,6 +214,7 @@ def _as_consumers(account: Account, size: Floats, system: System, outcome: Outco
     account["revenue_day_ahead"] = account["revenue_day_ahead"] - bill
     for name in ("margin", "margin_cvar"):
         account[name] = account[name] + worth - bill
+    account["margins"] = account["margins"] + (worth - bill)[:, None]
     for name, forgone, whole in (
         ("consumption_value", "fuel_cost", worth),
         ("consumption", "generation", size * system.hours),

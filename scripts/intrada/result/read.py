@@ -26,6 +26,7 @@ SMALL_TABLES = {
     "certificate": (["kind", "name"], ["kind", "name"]),
 }
 INDEXES = {
+    "margins": ["time", "scenario"],
     "generation": ["time", "zone"],
     "certificate_prices": ["zone", "scenario", "time"],
     "certificate_levels": ["storage", "scenario", "time"],

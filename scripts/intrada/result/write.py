@@ -86,7 +86,7 @@ def _write(
             books.add(system, outcome)
         if books.steps != len(case.time):
             raise SolverError(f"The slices cover {books.steps} of {len(case.time)} steps.")
-        frames, bound = {f"{name}.csv": frame for name, frame in books.tables().items()}, None
+        frames, bound = books.tables(), None
         if books.market:
             certificate = certify() if certify else None
             frames |= certificate_tables(case, certificate, books.total("forgone_value"))
@@ -158,6 +158,7 @@ def _arrays(case: Case, outcome: Outcome) -> dict[str, np.ndarray]:
     }
     for market, quantities in (("day_ahead", outcome.day_ahead), ("intraday", outcome.intraday)):
         arrays |= {f"{name}_{market}.parquet": part for name, part in quantities._asdict().items()}
+        arrays[f"level_{market}.parquet"] = case.step_hours * quantities.level
     return arrays
 
 
@@ -202,6 +203,10 @@ def _summary(books: Books, settings: Mapping[str, Any], bound: float | None) -> 
         "step_minutes": round(60 * case.step_hours),
         "first_hour": case.time[0].isoformat(),
         "intraday_zones": case.intraday_zones,
+        **{
+            f"{name}_zones": np.array(case.zones)[_reserve_zones(books, name)].tolist()
+            for name in RESERVES
+        },
         "probabilities": case.scenarios.to_dict(),
         "settings": dict(settings),
         "versions": {

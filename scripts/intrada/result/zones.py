@@ -124,7 +124,7 @@ def _curtailment_cost(system: System, ahead: Quantities, later: Quantities) -> F
 
 
 def _reserves(system: System, outcome: Outcome) -> Account:
-    account = {}
+    account: dict[str, Floats] = {}
     for name in RESERVES:
         price = missing = np.zeros_like(system.zones.load)
         if (reserve := getattr(outcome, name)) is not None:
