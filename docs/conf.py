@@ -30,12 +30,20 @@ html_copy_source = False
 # The navigation is kept out of the pages, so that they stay plain Markdown. A name may be a
 # pattern, and a page that is named nowhere goes last.
 NAVIGATION = {
-    "Running it": ["reproduction", "api", "what-if", "price-taking", "cluster"],
+    "Running it": ["reproduction", "api", "report", "what-if", "price-taking", "cluster"],
     "Tutorials": ["tutorials/*"],
     "The model": ["model", "scenarios", "data", "entsoe"],
     "How it is solved": ["algorithms", "method", "unit-solver", "benders"],
     "How good it is": ["validation", "paper-claims", "benchmarks"],
-    "Reference": ["settings", "formats", "results", "reference", "architecture", "**/*"],
+    "Reference": [
+        "settings",
+        "formats",
+        "exchange",
+        "results",
+        "reference",
+        "architecture",
+        "**/*",
+    ],
 }
 
 

@@ -4,6 +4,7 @@ Snakemake announces each event through its logger, so a filter on that logger se
 order and before anything is printed.
 """
 
+import gc
 import logging
 import os
 import sys
@@ -34,6 +35,7 @@ class Supervisor(logging.Filter):
             orphans.recover(unlocking="--unlock" in sys.argv)
         self._problems.unlink(missing_ok=True)
         os.environ[PROBLEMS_VARIABLE] = str(self._problems)
+        gc.set_threshold(50_000)  # else a fifth of a large sweep's planning goes to collections
         given = workflow.resource_settings
         if given.nodes is None and not {"mem", "mem_mb", "mem_mib"} & set(given.resources):
             workflow.register_resource("mem_mb", memory_mb())
