@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Any
 from intrada.errors import InputError, SolverError
 
 if TYPE_CHECKING:
-    from intrada.api import Case, Result, audit_result, load_case, load_result, schedule, solve
+    from intrada.api import (
+        Case,
+        Result,
+        audit_result,
+        load_case,
+        load_result,
+        schedule,
+        solve,
+        value_plants,
+    )
 
 __version__ = "0.1.0"
 __all__ = [
@@ -22,6 +31,7 @@ __all__ = [
     "load_result",
     "schedule",
     "solve",
+    "value_plants",
 ]
 
 

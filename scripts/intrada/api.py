@@ -13,10 +13,13 @@ from intrada.case.model import Case
 from intrada.case.read import read_case
 from intrada.errors import InputError
 from intrada.result.read import Result
+from intrada.settings.backtest import BackTestSettings
 from intrada.settings.market import MarketSettings
 from intrada.settings.validate import validate
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from intrada.audit.findings import Finding
 
 Folder = str | os.PathLike[str]
@@ -97,6 +100,8 @@ def schedule(
     prices: Folder,
     out: Folder | None = None,
     *,
+    deliverable: bool = False,
+    foresight_hours: int | None = None,
     threads: int | None = None,
     timezone: str | None = None,
     **settings: Any,
@@ -106,10 +111,14 @@ def schedule(
     Args:
         case: A case, or the folder that holds its tables. A case in memory is checked again,
             since its tables may have been edited.
-        prices: A folder with the tables ``prices_day_ahead`` and ``prices_intraday``, such as
-            the folder of a result.
+        prices: A folder with the tables ``prices_day_ahead`` and ``prices_intraday``, and
+            optionally ``prices_reserve_up`` and ``prices_reserve_down``, such as that of a result.
         out: The folder for the result. Without it the files are temporary, and are deleted
             together with the returned object.
+        deliverable: Whether each plant sells day-ahead the schedule that is best at day-ahead
+            prices, in place of any position within its power.
+        foresight_hours: If given, plants plan day by day and know this many hours of day-ahead
+            prices, at least 24.
         threads: How many cores to use; all of them by default. It never changes a result.
         timezone: The zone of times that carry no offset, such as ``"Europe/Berlin"``.
         **settings: Keys of the config's ``market`` section, such as ``unit_solver="closed"``.
@@ -121,15 +130,50 @@ def schedule(
         InputError: If the case, the prices, a setting or the folder ``out`` cannot be used.
         SolverError: If a solver gives no usable answer. No result is written then.
     """
+    options = {"deliverable": deliverable, "foresight_hours": foresight_hours}
+    backtest = validate(BackTestSettings, options, lambda key: "")
     market, cores, checked = _market(settings), _threads(threads), _case(case, timezone)
     from intrada.price_taking.schedule import schedule as plan
 
+    inputs = [] if isinstance(case, Case) else [Path(case)]
     return _stored(
         out,
         lambda folder: plan(
-            checked, Path(prices), market, folder, threads=cores, timezone=timezone
+            checked, Path(prices), market, folder, cores, timezone, backtest, inputs
         ),
     )
+
+
+def value_plants(
+    result: Result | Folder,
+    *,
+    lifetime: float | None = None,
+    interest_rate: float | None = None,
+    fixed_costs: float | None = None,
+) -> "pd.DataFrame":
+    """Scale each plant's margin to a kW and a year, and say what the plant may cost to build.
+
+    Args:
+        result: A result of `solve` or `schedule`, or its folder.
+        lifetime: The years over which the margin is earned. Without it there is no break-even.
+        interest_rate: The real interest per year, as a share: 0.07 is 7%.
+        fixed_costs: The fixed costs in € per kW and year; 0 by default.
+
+    Returns:
+        A row per unit and storage: revenues by market, costs, and the margin with its range over
+        weeks and scenarios, in € per kW and year, and the break-even investment in €/kW.
+
+    Raises:
+        InputError: If the result cannot be read, or a number is missing or out of range.
+    """
+    from intrada.price_taking import valuation
+    from intrada.settings.whatif import Finance
+
+    terms = {"lifetime": lifetime, "interest_rate": interest_rate, "fixed_costs": fixed_costs}
+    given = {key: number for key, number in terms.items() if number is not None}
+    finance = validate(Finance, given, lambda key: "") if given else None
+    stored = result if isinstance(result, Result) else load_result(result)
+    return valuation.value_plants(stored, finance)
 
 
 def audit_result(

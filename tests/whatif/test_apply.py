@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -42,7 +44,9 @@ def test_without_a_what_if_only_german_errors_are_added(base):
     case = changed(base)
     assert case.intraday_zones == ["DE"]
     assert len(case.scenarios) == 4
-    for name in ("units", "storages", "lines", "load", "feed_in", "curtailment", "marginal_cost"):
+    costs = case.units.columns[~case.units.columns.str.contains("emissions")]
+    pd.testing.assert_frame_equal(case.units[costs], base.case.units[costs])
+    for name in ("storages", "lines", "load", "feed_in", "curtailment", "marginal_cost"):
         pd.testing.assert_frame_equal(getattr(case, name), getattr(base.case, name))
 
 
@@ -50,7 +54,8 @@ def test_wind_solar_and_load_scale_where_asked(base):
     case = changed(base, scale={"wind": {"DE": 2}, "solar": 0, "load": {"FR": 1.1}})
     assert np.allclose(case.feed_in, base.case.feed_in * [1.3, 0.7, 0.7])
     assert np.allclose(case.load, base.case.load * [1, 1.1, 1])
-    assert np.allclose(case.curtailment["share"], base.case.curtailment["share"] / 1.3)
+    feeds = base.case.feed_in["DE"] > 0
+    assert np.allclose(case.curtailment_share[feeds], base.case.curtailment["share"] * 0.7 / 1.3)
 
 
 def test_errors_grow_with_their_sources_on_the_same_weather(base):
@@ -164,6 +169,13 @@ def test_all_unknown_names_are_listed_together(base):
 def test_an_impossible_new_unit_is_refused_by_name(base):
     with pytest.raises(InputError, match=r"whatif.*GT"):
         changed(base, add_units={"GT": {"zone": "DE", "p_max": 10, "p_min": 20}})
+
+
+def test_only_what_the_what_if_made_is_warned_of_again(base, caplog):
+    units = base.case.units.assign(**{"min load": 1, "p_mn": 1})
+    units.loc["lignite_0", "startup_limit"] = 1
+    changed(base._replace(case=replace(base.case, units=units)), intraday_zones=[])
+    assert not caplog.text
 
 
 def test_an_own_case_keeps_its_errors_unless_they_are_scaled(own):

@@ -18,13 +18,14 @@ from intrada.settings.market import MarketSettings
 from intrada.settings.whatif import WhatIfSettings
 from intrada.steps import whatif as steps
 from intrada.whatif import sweep
-from intrada.whatif.compare import ALL_PERIODS
-from intrada.whatif.earnings import day_ahead_margins
+from intrada.whatif.compare import ALL_PERIODS, compare, study_members
+from intrada.whatif.earnings import day_ahead_margins, earnings
 
 WHATIF = {
     "beta": [0, 2],
     "periods": {"winter": "2018-01-08", "summer": "2018-07-09"},
     "add_batteries": {"B$1": {"zone": "DE", "power": 20, "hours": 2}},
+    "finance": {"B$1": {"lifetime": 10, "interest_rate": 0, "fixed_costs": 3}},
 }
 SCENARIOS = '{"count": 3, "paths": 100}'
 PATHS = 5
@@ -85,6 +86,22 @@ def test_totals_pool_the_periods(study):
     assert battery["margin"] == pytest.approx(sum(r.units["margin"]["B$1"] for r in results))
 
 
+def test_periods_can_be_weighted(study):
+    whatif = WhatIfSettings(**WHATIF, period_weights={"winter": 39, "summer": 13})
+    members = list(study_members(study, whatif).values())
+    results = [Result(folder / "stochastic") for folder in folders(study)]
+    row, battery = compare(members).iloc[-1], earnings(members, whatif).iloc[-1]
+    prices = [result.prices_day_ahead["DE"].mean() for result in results]
+    assert row["price_day_ahead"] == pytest.approx(np.dot(prices, [0.75, 0.25]))
+    yearly = [result.units["margin"]["B$1"] * 730 / 20_000 for result in results]
+    assert battery["margin_per_kw"] == pytest.approx(np.dot(yearly, [0.75, 0.25]))
+    assert battery["break_even_per_kw"] == pytest.approx(10 * (battery["margin_per_kw"] - 3))
+    weeks = battery[["margin_week_low_per_kw", "margin_week_high_per_kw"]]
+    assert weeks.tolist() == pytest.approx(sorted(yearly))
+    low, high = battery[["margin_scenario_low_per_kw", "margin_scenario_high_per_kw"]]
+    assert low <= battery["margin_per_kw"] <= high
+
+
 def test_savings_are_paired_by_path(study):
     deterministic, stochastic = (
         sum(pd.read_csv(folder / "replay" / f"{run}.csv")["cost"] for folder in folders(study))
@@ -100,7 +117,7 @@ def test_savings_are_paired_by_path(study):
 
 def test_the_exhibits_are_drawn(study):
     names = {"risk_aversion", "sweep_figure", "sweep_table", "replay_figure", "replay_table"}
-    names |= {"added_assets_figure", "added_assets_table"}
+    names |= {"added_assets_figure", "added_assets_table", "added_assets_decision"}
     assert {exhibit.name for exhibit in draw(study, names)} == names
     shown = pd.read_csv(study / "figures" / "added_assets_table.csv").iloc[1]
     yearly = total(study, "added_assets")["margin"] * 365
@@ -135,3 +152,6 @@ def test_day_ahead_margins_by_hand():
     case = tiny_case([turbine, electrolyser], [0, 0], storages=pd.DataFrame([battery]))
     margins = day_ahead_margins(case, hourly(DE=[20.0, 70.0]), ["u0", "u1", "b"])
     assert margins == pytest.approx([10 * 20 - 30, 4 * 25, 4 * 70 - 5 * 20])
+    reserves = hourly(DE=[0.0, 25.0]), hourly(FR=[9.0, 9.0])
+    held = day_ahead_margins(case, hourly(DE=[20.0, 70.0]), ["u0"], reserves)
+    assert held == pytest.approx([10 * 25 - 30])

@@ -4,14 +4,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.cases import errors_table, hourly, random_case
+from support.outcomes import full_case
 
 from intrada.case.arrays import to_system
 from intrada.case.build import make_case
 from intrada.market.clearing import clear
 from intrada.market.run import solve_case
 from intrada.result.read import Result
+from intrada.scenarios.draw import Errors
 from intrada.settings.market import MarketSettings
-from intrada.whatif.replay import replay, scenario_costs
+from intrada.whatif.replay import replay, scenario_figures
 
 NEUTRAL = MarketSettings(beta=0, gap_tolerance=1)  # no second attempts
 
@@ -37,7 +39,7 @@ def two_zones(fast):
     )
 
 
-PATHS = np.array([[[0.0, 0], [30, 0], [-100, 0]]])
+PATHS = Errors(np.array([[[0.0, 0], [30, 0], [-100, 0]]]), np.zeros((1, 3, 2)))
 # FR costs 2 x 100 x 5. On the last path DE must take the 20 MW, so 10 MWh are surplus.
 CALM, GLUT = 1000 + 1800, 1000 + 900 + 10 * 500
 
@@ -63,13 +65,23 @@ def test_a_fast_unit_starts_only_on_the_path_that_needs_it(tmp_path, determinist
     assert found["cost"].tolist() == pytest.approx([CALM, CALM + 100 + 300 + 20 * 50, GLUT])
 
 
-@pytest.mark.parametrize("intraday", [("DE",), ("DE", "NO")])
-def test_a_plan_replayed_on_its_own_scenarios_costs_what_it_planned(tmp_path, intraday):
-    case = random_case(1, units=24, intraday=intraday)
-    plan = solved(case, tmp_path)
-    found = replay(case, plan, to_system(case, 0, 0).zones.forecast_error, NEUTRAL)
+def test_the_penalties_and_a_flexible_load_count_as_in_a_result(tmp_path):
+    case = two_zones(fast=False)
+    case.units.loc["peaker", ["flexible_load", "no_load_cost", "start_cost_hot"]] = True, 0, 0
+    case.units.loc["peaker", ["intraday_start", "p_max"]] = True, 10
+    dear = NEUTRAL.model_copy(update={"unserved_cost": 7000, "surplus_cost": 100})
+    found = replay(case, solved(case, tmp_path, deterministic=True), PATHS, dear)
+    assert found["cost"].tolist() == pytest.approx([CALM, CALM + 100 + 10 * 7000, GLUT - 4000])
+    assert found["forgone_value"].tolist() == pytest.approx([0, 10 * 50, 0])
+
+
+@pytest.mark.parametrize(("minutes", "intraday"), [(60, ("DE",)), (15, ("DE", "NO"))])
+def test_a_plan_replayed_on_its_own_scenarios_costs_what_it_planned(tmp_path, minutes, intraday):
+    case = full_case(1, minutes, units=15, hours=12, intraday=intraday)
+    plan, zones = solved(case, tmp_path), to_system(case, 0, 0).zones
+    found = replay(case, plan, Errors(zones.forecast_error, zones.feed_in_error), NEUTRAL)
     cost = found["cost"].to_numpy() @ case.scenarios.to_numpy()
-    assert cost == pytest.approx(plan.summary["expected_cost"], rel=1e-5)
+    assert cost == pytest.approx(plan.summary["expected_cost"], rel=1e-4)
 
 
 def test_scenario_costs_average_to_the_expected_cost():
@@ -77,7 +89,7 @@ def test_scenario_costs_average_to_the_expected_cost():
     system = to_system(replace(case, feed_in=4 * case.feed_in), 0, 0)
     outcome = clear(system, NEUTRAL)
     assert outcome.intraday.curtailed[0].any()
-    costs = scenario_costs(system, outcome)
+    costs = scenario_figures(system, outcome, np.zeros(24))["cost"]
     assert costs @ system.zones.probability == pytest.approx(outcome.expected_cost)
 
 

@@ -43,6 +43,15 @@ def test_a_period_sets_the_inputs_and_its_members_share_them():
         derive(study, "spring")
 
 
+def test_a_sweep_at_the_limit_is_laid_out_once_for_all_its_members():
+    def study():
+        return StudySettings(whatif={"beta": list(range(100)), "co2_price": list(range(20))})
+
+    found = variants(study().whatif)
+    assert len(found) == 2000
+    assert derive(study(), "co2_price-19_beta-99").whatif is found["co2_price-19_beta-99"].whatif
+
+
 def test_a_period_needs_inputs_that_cover_it():
     periods = {"periods": {"old": "2005-01-03"}}
     with pytest.raises(InputError, match=r"whatif\.periods\.old.*2005"):
@@ -71,7 +80,15 @@ def test_unreasonable_sweeps_are_refused(settings, message):
 
 @pytest.mark.parametrize(
     "settings",
-    [{"beta": []}, {"alpha": [0.5, 1]}, {"scale": {"wind": {"DE": -1}}}, {"scale": {"wnd": 2}}],
+    [
+        {"beta": []},
+        {"alpha": [0.5, 1]},
+        {"scale": {"wind": {"DE": -1}}},
+        {"scale": {"wnd": 2}},
+        {"periods": {"a": "2018-01-01", "b": "2018-02-01"}, "period_weights": {"a": 1}},
+        {"finance": {"nobody": {"lifetime": 20, "interest_rate": 0.07}}},
+        {"add_units": {"u": {"zone": "DE", "p_max": 1, "start_fuel": 5}}},
+    ],
 )
 def test_a_bad_value_gets_one_message(settings):
     with pytest.raises(ValidationError) as caught:

@@ -20,7 +20,8 @@ def inputs_owner(study):
 def case_changes(wildcards):
     """The what-if as JSON, without the keys that leave the case as it is."""
     whatif = settings(wildcards.study).whatif
-    return whatif.model_dump_json(exclude={"period_hours", "replay_paths"}, exclude_defaults=True)
+    later = {"period_hours", "replay_paths", "finance"}
+    return whatif.model_dump_json(exclude=later, exclude_defaults=True)
 
 
 @functools.cache

@@ -5,10 +5,13 @@ from intrada.whatif import sweep
 
 def whatif_targets(study):
     whatif = settings(study).whatif
-    adds = whatif.add_units or whatif.add_batteries or whatif.add_flexible_loads
-    tables = ["sweep", "added_assets"] if adds or study not in sweep_members(study) else []
+    tables = ["sweep", "added_assets"] if whatif.added or study not in sweep_members(study) else []
     tables += ["replay"] if whatif.replay_paths else []
     return [f"results/{study}/tables/{name}.csv" for name in tables]
+
+
+def whole_whatif(wildcards):
+    return settings(wildcards.study).whatif.model_dump_json(exclude_defaults=True)
 
 
 def member_audits(wildcards):

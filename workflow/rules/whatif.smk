@@ -16,7 +16,7 @@ rule compare:
         **needs("compare"),
     params:
         study=subpath(output.sweep, ancestor=2),
-        whatif=case_changes,
+        whatif=whole_whatif,
     shell:
         "intrada step whatif compare {params.study:q} --whatif {params.whatif:q} > {log:q} 2>&1"
 

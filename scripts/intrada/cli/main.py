@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 import intrada
-from intrada.cli import audit, exchange, init, run, schedule, solve, step, studies
+from intrada.cli import audit, exchange, init, run, schedule, solve, step, studies, value
 from intrada.cli.failures import explained
 from intrada.cli.options import PASS_ON
 from intrada.notices import print_warnings
@@ -18,6 +18,7 @@ app.command(context_settings=PASS_ON)(run.run)
 app.command()(studies.studies)
 app.command()(solve.solve)
 app.command()(schedule.schedule)
+app.command()(value.value)
 app.command()(audit.audit)
 app.add_typer(exchange.importers, name="import")
 app.add_typer(exchange.exporters, name="export")

@@ -1,29 +1,46 @@
 """Every unit and storage of a case as a price-taker, slice by slice, at given prices."""
 
+import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from rich.console import Console
 from rich.progress import track
 
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
 from intrada.case.prices import PricedCase, read_prices
-from intrada.errors import SolverError
+from intrada.errors import InputError, SolverError
+from intrada.price_taking.deliverable import deliverable_storage, deliverable_unit
+from intrada.price_taking.edges import Edges, at, plan_edges, roll_edges, without_intraday
+from intrada.price_taking.outcome import gather
 from intrada.result.folder import SCHEDULE_FILES, check_destination
-from intrada.result.outcome import Outcome, Quantities
+from intrada.result.outcome import Outcome
 from intrada.result.write import write_schedule
+from intrada.settings.backtest import BackTestSettings
 from intrada.settings.market import MarketSettings
-from intrada.storage.programme import operate, storage_of
+from intrada.storage.problem import BY_PERIOD, storage_of
 from intrada.storage.risk import StorageSchedule, schedule_storage
-from intrada.system import Fleet, Floats, System
-from intrada.thermal.edges import Edge, between, edge_at, witness
+from intrada.system import Storages, System
+from intrada.thermal.edges import between
 from intrada.thermal.problem import Prices, Schedule, Tolerance, day_ahead_only, unit_of
 from intrada.thermal.solvers import unit_solver
+
+log = logging.getLogger(__name__)
+DAY = 24
+
+
+class Run(NamedTuple):
+    settings: MarketSettings
+    backtest: BackTestSettings
+    pool: Executor
+    unit_names: pd.Index
 
 
 def schedule(
@@ -33,168 +50,125 @@ def schedule(
     out: Path,
     threads: int = 2,
     timezone: str | None = None,
+    backtest: BackTestSettings | None = None,
+    inputs: Sequence[Path] = (),
 ) -> None:
-    """Read the price tables in the folder `prices`, and write the schedules to `out`."""
-    check_destination(out, SCHEDULE_FILES)
+    """Read the price tables in the folder `prices`, and write the schedules to `out`.
+
+    `inputs` are further folders that `out` must not be, such as that of the case.
+    """
+    backtest = backtest or BackTestSettings()
+    if backtest.foresight_hours:
+        if "slice_hours" in settings.model_fields_set and settings.slice_hours != DAY:
+            raise InputError("foresight_hours plans day by day, so leave out slice_hours.")
+        settings = settings.model_copy(update={"slice_hours": DAY})
+    check_destination(out, SCHEDULE_FILES, [prices, *inputs])
     priced = read_prices(prices, case, timezone)
+    case = priced.case
+    if case.intraday_zones and len(case.scenarios) == 1 and not backtest.deliverable:
+        log.warning(
+            "There is one path of intraday prices, so each plant knows it when it trades day-ahead "
+            "and earns their difference without delivering. margin_spread in units.csv shows how "
+            "much. For a back-test, use --deliverable (in Python, deliverable=True)."
+        )
+    recorded = settings.model_dump() | backtest.model_dump() | {"deterministic": False}
     with ThreadPoolExecutor(threads) as pool:
-        slices = _slices(priced, settings, pool)
-        write_schedule(out, priced.case, slices, settings.model_dump() | {"deterministic": False})
+        slices = _slices(priced, Run(settings, backtest, pool, case.units.index))
+        write_schedule(out, case, slices, recorded)
 
 
-def _slices(
-    priced: PricedCase, settings: MarketSettings, pool: Executor
-) -> Iterator[tuple[System, Outcome]]:
-    hours = len(priced.case.time)
-    cuts = [*range(0, hours, settings.slice_hours), hours]
-    edges, levels = _plan_edges(priced, settings, cuts)
+def _slices(priced: PricedCase, run: Run) -> Iterator[tuple[System, Outcome]]:
+    case, settings, prices = priced.case, run.settings, _by_zone(priced)
+    periods = len(case.time)
+    cuts = [*range(0, periods, round(settings.slice_hours / case.step_hours)), periods]
+    storages, edges = _plan(case, prices, cuts, run)
     for number, (start, stop) in enumerate(pairwise(cuts)):
-        window = priced.case.window(start, stop)
-        system = to_system(window, settings.alpha, settings.beta)
+        system = to_system(case.window(start, stop), settings.alpha, settings.beta)
         system = system._replace(
-            fleet=between(system.fleet, edges[number], edges[number + 1]),
-            storages=system.storages._replace(
-                initial_level=levels[number], final_level=levels[number + 1]
+            fleet=between(system.fleet, edges.units[number], edges.units[number + 1]),
+            storages=storages._replace(
+                initial_level=edges.levels[number],
+                final_level=edges.levels[number + 1],
+                **{name: getattr(storages, name)[:, start:stop] for name in BY_PERIOD},
             ),
         )
-        day_ahead, intraday = priced.day_ahead[:, start:stop], priced.intraday[..., start:stop]
-        part = PricedCase(window, day_ahead.copy(), intraday.copy())
         label = f"Slice {number + 1} of {len(cuts) - 1}"
-        outcome = _solve_slice(part, system, settings, pool, label)
+        outcome = _solve_slice(system, [at(p, np.arange(start, stop)) for p in prices], run, label)
         print(f"{label}: {_remarks(outcome, settings)}", file=sys.stderr)
         yield system, outcome
 
 
-def _plan_edges(
-    priced: PricedCase, settings: MarketSettings, cuts: list[int]
-) -> tuple[list[Edge | None], Floats]:
-    """Unit states and storage levels at the cuts, from one risk-neutral pass over all hours."""
-    system = to_system(priced.case, settings.alpha, settings.beta)
-    fleet, storages = system.fleet, system.storages
-    levels = np.empty((len(cuts), len(storages.zone)))
-    levels[0], levels[-1] = storages.initial_level, storages.final_level
-    if len(cuts) == 2:
-        return [None, None], levels
-    for k, zone in enumerate(storages.zone):  # the paper's section IV
-        level = operate(storage_of(storages, k), priced.day_ahead[zone]).level
-        levels[1:-1, k] = level[np.array(cuts[1:-1]) - 1]
-    guide = witness(fleet, *_expected_costs(fleet, _by_zone(priced)), start_costs=True)
-    return [edge_at(fleet, guide, hour) for hour in cuts], levels
-
-
-def _expected_costs(fleet: Fleet, prices: list[Prices]) -> tuple[np.ndarray, np.ndarray]:
-    """By unit and hour, the expected loss of being on and the output that goes with it."""
-    on_cost, output = np.empty((2, *fleet.low.shape), np.float32)
-    for u, zone in enumerate(fleet.zone):
-        day_ahead, intraday, probability = prices[zone][:3]
-        low, high, margin = fleet.low[u], fleet.high[u], fleet.marginal_cost[u] - intraday
-        made = np.where(margin < 0, high, low)
-        output[u] = probability @ made
-        on_cost[u] = fleet.no_load_cost[u] + probability @ (margin * made)
-        if not fleet.intraday_start[u]:
-            spread = probability @ intraday - day_ahead
-            on_cost[u] += np.minimum(spread * low, spread * high)
-    return on_cost, output
-
-
 def _by_zone(priced: PricedCase) -> list[Prices]:
-    case = priced.case
+    case, found = priced.case, []
     intraday = dict(zip(case.intraday_zones, priced.intraday, strict=True))
-    probability = np.array(case.scenarios, dtype=np.float64)
-    return [
-        Prices(price, intraday[zone], probability) if zone in intraday else day_ahead_only(price)
-        for zone, price in zip(case.zones, priced.day_ahead, strict=True)
-    ]
+    for number, zone in enumerate(case.zones):
+        prices = day_ahead_only(priced.day_ahead[number])
+        if zone in intraday:
+            prices = Prices(prices.day_ahead, intraday[zone], np.array(case.scenarios, np.float64))
+        up, down = (
+            np.broadcast_to(paid[number], prices.intraday.shape) if paid[number].any() else None
+            for paid in (priced.reserve_up, priced.reserve_down)
+        )
+        found.append(prices._replace(reserve_up=up, reserve_down=down))
+    return found
 
 
-def _solve_slice(
-    priced: PricedCase, system: System, settings: MarketSettings, pool: Executor, label: str
-) -> Outcome:
-    fleet, storages, prices = system.fleet, system.storages, _by_zone(priced)
-    tolerance = Tolerance(settings.abs_tol, settings.rel_tol)
+def _plan(case: Case, prices: list[Prices], cuts: list[int], run: Run) -> tuple[Storages, Edges]:
+    """The storages over the whole horizon, and the edges."""
+    system = to_system(case, run.settings.alpha, run.settings.beta)
+    # A day that an edge cuts in two has a limit on each part.
+    earlier_cuts = np.searchsorted(cuts, np.arange(system.hours), side="right")
+    storages = system.storages._replace(day=system.storages.day + earlier_cuts)
+    system, foresight = system._replace(storages=storages), run.backtest.foresight_hours
+    if foresight or run.backtest.deliverable:
+        prices = [without_intraday(zone) for zone in prices]
+    if foresight:
+        return storages, roll_edges(system, prices, cuts, round(foresight / case.step_hours))
+    return storages, plan_edges(system, prices, cuts)
+
+
+def _solve_slice(system: System, prices: list[Prices], run: Run, label: str) -> Outcome:
+    fleet, storages, settings = system.fleet, system.storages, run.settings
+    tolerance = Tolerance(settings.abs_tol / system.step_hours, settings.rel_tol)
+    deliverable = system.zones.intraday & run.backtest.deliverable
 
     def solve_unit(u: int) -> Schedule:
-        solver = unit_solver(settings.unit_solver, settings.benders)
+        solver, zone = unit_solver(settings.unit_solver, settings.benders), fleet.zone[u]
+        problem = unit_of(fleet, u), prices[zone], tolerance
         try:
-            return solver(unit_of(fleet, u), prices[fleet.zone[u]], tolerance)
+            return deliverable_unit(solver, *problem) if deliverable[zone] else solver(*problem)
         except SolverError as error:
-            raise SolverError(f"{label}, unit {priced.case.units.index[u]}: {error}") from error
+            raise SolverError(f"{label}, unit {run.unit_names[u]}: {error}") from error
+
+    def solve_storage(k: int) -> StorageSchedule:
+        storage, zone = storage_of(storages, k), storages.zone[k]
+        if deliverable[zone]:
+            return deliverable_storage(storage, prices[zone])
+        return schedule_storage(storage, prices[zone], storages.alpha[k], storages.beta[k])
 
     console, count = Console(stderr=True), len(fleet.zone)
-    solved = pool.map(solve_unit, range(count))
+    solved = run.pool.map(solve_unit, range(count))
     hidden = not console.is_terminal
     units = list(track(solved, label, count, console=console, transient=True, disable=hidden))
-    stores = [
-        schedule_storage(storage_of(storages, k), prices[zone], storages.alpha[k], storages.beta[k])
-        for k, zone in enumerate(storages.zone)
-    ]
+    stores = list(run.pool.map(solve_storage, range(len(storages.zone))))
     own = (
         ("hybrid", "benders-multi") if settings.unit_solver == "hybrid" else [settings.unit_solver]
     )
     notes: dict[str, float] = {
-        "objective_gap": sum(plan.objective - plan.bound for plan in units),
+        "objective_gap": system.step_hours * sum(plan.objective - plan.bound for plan in units),
         "unit_iterations": sum(plan.iterations for plan in units),
         "handed_to_closed": sum(plan.solver not in own for plan in units),
         "unit_limits_hit": sum(not plan.converged for plan in units),
         "converged": int(all(plan.converged for plan in units)),
     }
-    return _outcome(priced, system, units, stores, notes)
+    return gather(system, prices, units, stores, notes)
 
 
 def _remarks(outcome: Outcome, settings: MarketSettings) -> str:
-    remarks = [f"{len(outcome.commitment)} units scheduled"]
+    units, storages = len(outcome.commitment), len(outcome.day_ahead.turbine)
+    remarks = [f"{units} units and {storages} storages scheduled"]
     if handed := outcome.notes["handed_to_closed"]:
-        remarks.append(f"{settings.unit_solver} handed {handed} of them to closed")
+        remarks.append(f"{settings.unit_solver} handed {handed} of the units to closed")
     if stopped := outcome.notes["unit_limits_hit"]:
         remarks.append(f"the iteration limit stopped {stopped} short of the tolerance")
     return "; ".join(remarks)
-
-
-def _outcome(
-    priced: PricedCase,
-    system: System,
-    units: list[Schedule],
-    stores: list[StorageSchedule],
-    notes: dict[str, float],
-) -> Outcome:
-    by_hour = (-1, system.hours)
-    by_scenario = (-1, len(system.zones.probability), system.hours)
-    late, traded = system.fleet.intraday_start, system.intraday_storages
-
-    def hourly(rows: list[np.ndarray]) -> np.ndarray:
-        return np.array(rows).reshape(by_hour)
-
-    def scenarios(plans: list, chosen: np.ndarray, name: str) -> np.ndarray:
-        rows = [getattr(plans[index], name) for index in np.flatnonzero(chosen)]
-        return np.array(rows).reshape(by_scenario)
-
-    nothing = np.empty(0)
-    day_ahead = Quantities(
-        hourly([plan.day_ahead for plan in units]),
-        hourly([plan.day_ahead_turbine for plan in stores]),
-        hourly([plan.day_ahead_pump for plan in stores]),
-        hourly([plan.spill[0] for plan in stores]) * ~traded[:, None],
-        hourly([plan.level[0] for plan in stores]) * ~traded[:, None],
-        *[nothing] * 4,
-    )
-    intraday = Quantities(
-        scenarios(units, system.intraday_units, "output"),
-        *(scenarios(stores, traded, name) for name in ("turbine", "pump", "spill", "level")),
-        *[nothing] * 4,
-    )
-    return Outcome(
-        price_day_ahead=priced.day_ahead,
-        price_intraday=priced.intraday,
-        commitment=(hourly([plan.commitment[0] for plan in units]) * ~late[:, None]).astype(
-            np.int8
-        ),
-        commitment_intraday=scenarios(units, late, "commitment").astype(np.int8),
-        day_ahead=day_ahead,
-        intraday=intraday,
-        expected_cost=np.nan,
-        lower_bound=np.nan,
-        unit_regret=nothing,
-        storage_regret=nothing,
-        history={},
-        notes=notes,
-    )

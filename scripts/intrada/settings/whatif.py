@@ -1,9 +1,15 @@
 """Changes to a study. A list in the place of a single value is a sweep."""
 
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from intrada.settings.section import Section
 
@@ -37,6 +43,8 @@ Number = Annotated[
     _Real | Annotated[list[_Real], _Filled], _expecting("a number, or a list of them to sweep")
 ]
 Amount = Annotated[_Amounts, _expecting("a number of at least 0, or a list of them to sweep")]
+Share = Annotated[_Shares, _expecting("a share from 0 to 1, or a list of them to sweep")]
+Loss = Annotated[_Alphas, _expecting("a share from 0 to below 1, or a list of them to sweep")]
 Efficiency = Annotated[
     _Efficiency | Annotated[list[_Efficiency], _Filled],
     _expecting("a share above 0 and at most 1, or a list of them to sweep"),
@@ -90,10 +98,33 @@ class NewUnit(Section):
     p_min: Amount = Field(0.0, description="minimum load in MW")
     no_load_cost: Amount = Field(0.0, description="€ per on-hour")
     start_cost: Amount = Field(0.0, description="€ per start")
-    min_up: Amount = Field(1.0, description="hours")
-    min_down: Amount = Field(1.0, description="hours")
+    stop_cost: Amount = Field(0.0, description="€ per stop")
+    cost_steps: dict[_Amount, _Amount] = Field(
+        {}, description="by MW, the €/MWh that output above them costs more"
+    )
+    no_load_share: Loss = Field(
+        0.0, description="with efficiency: the share of its full-load fuel that any on-hour burns"
+    )
+    start_fuel: Amount = Field(0.0, description="with efficiency: MWh of fuel per start")
+    fuel_emissions: Amount | None = Field(
+        None, description="with efficiency: t CO2 per MWh of fuel; unset: as in the case's units"
+    )
+    emission_factor: Amount = Field(0.0, description="t CO2 per MWh, besides those of its fuel")
+    availability: Share | None = Field(
+        None, description="usable share of p_max; unset: that of its technology"
+    )
+    reserve_max: Amount | None = Field(None, description="MW each way; unset: no limit")
+    min_up: Amount = Field(0.0, description="hours; at least one step")
+    min_down: Amount = Field(0.0, description="hours; at least one step")
     ramp: Amount | None = Field(None, description="MW per hour, up and down; unset: no limit")
     intraday_start: bool = Field(False, description="whether it may start in the intraday market")
+
+    @model_validator(mode="after")
+    def _burns_fuel(self) -> Self:
+        burns = self.no_load_share or self.start_fuel or self.fuel_emissions is not None
+        if burns and self.efficiency is None:
+            raise ValueError("no_load_share, start_fuel and fuel_emissions need an efficiency")
+        return self
 
 
 class NewBattery(Section):
@@ -101,6 +132,12 @@ class NewBattery(Section):
     power: Amount = Field(description="MW, charging and discharging")
     hours: Amount = Field(description="hours for which a full battery delivers its power")
     efficiency: Efficiency = Field(0.85, description="round trip")
+    turbine_cost: Amount = Field(0.0, description="wear and fees, in € per MWh delivered")
+    min_level_share: Share = Field(0.0, description="share of its energy that it never uses")
+    standing_loss: Loss = Field(0.0, description="share of its level that it loses in an hour")
+    availability: Share = Field(1.0, description="usable share of its power")
+    max_cycles: Amount | None = Field(None, description="full cycles a day; unset: no limit")
+    reserve_max: Amount | None = Field(None, description="MW each way; unset: no limit")
 
 
 class NewFlexibleLoad(Section):
@@ -108,6 +145,13 @@ class NewFlexibleLoad(Section):
     power: Amount = Field(description="highest consumption in MW")
     value: Number = Field(description="price in €/MWh above which it stops consuming")
     technology: str = Field("flexible_load", description="its group in the results")
+    reserve_max: Amount = Field(0.0, description="MW of reserve that it may hold each way")
+
+
+class Finance(Section):
+    lifetime: float = Field(gt=0, description="years")
+    interest_rate: float = Field(ge=0, lt=1, description="real, as a share per year: 0.07 is 7%")
+    fixed_costs: float = Field(0.0, ge=0, description="€ per kW and year")
 
 
 class WhatIfSettings(Section):
@@ -128,7 +172,27 @@ class WhatIfSettings(Section):
     periods: dict[str, date] = Field(
         {}, description="first days by name; every member of the sweep runs in each period"
     )
+    period_weights: dict[str, Annotated[float, Field(gt=0)]] = Field(
+        {}, description="by period, how much of a year it stands for, in any unit; unset: all alike"
+    )
     period_hours: int = Field(168, ge=1, description="length of each period")
     replay_paths: int | None = Field(
         None, ge=2, le=10_000, description="fresh error paths to replay plans on; unset: no replay"
     )
+    finance: dict[str, Finance] = Field(
+        {}, description="by added asset, what its break-even investment is computed from"
+    )
+
+    @property
+    def added(self) -> list[str]:
+        return [*self.add_units, *self.add_batteries, *self.add_flexible_loads]
+
+    @model_validator(mode="after")
+    def _names_match(self) -> Self:
+        if self.period_weights and self.period_weights.keys() != self.periods.keys():
+            periods = ", ".join(self.periods) or "there are none"
+            raise ValueError(f"period_weights must name each of the periods ({periods})")
+        if unknown := [name for name in self.finance if name not in self.added]:
+            added = ", ".join(self.added) or "there are none"
+            raise ValueError(f"finance: {unknown[0]!r} is none of the added assets ({added})")
+        return self

@@ -41,15 +41,13 @@ def case(
 @app.command()
 def compare(study: Path, whatif: Json = "{}") -> None:
     """Write the tables sweep and added_assets from the stochastic runs of a study's members."""
-    from intrada.whatif.compare import Member, compare
+    from intrada.whatif.compare import compare, study_members
     from intrada.whatif.earnings import earnings
 
     settings = WhatIfSettings.model_validate_json(whatif)
-    found = sweep.members(str(study), settings)
-    members = [Member(folder, member.period, member.values) for folder, member in found.items()]
-    added = [*settings.add_units, *settings.add_batteries, *settings.add_flexible_loads]
+    members = list(study_members(study, settings).values())
     write_csv(compare(members), study / "tables" / "sweep.csv")
-    write_csv(earnings(members, added), study / "tables" / "added_assets.csv")
+    write_csv(earnings(members, settings), study / "tables" / "added_assets.csv")
 
 
 @app.command()
@@ -74,26 +72,25 @@ def replay(
     changes = WhatIfSettings.model_validate_json(whatif)
     drawing = ScenarioSettings.model_validate_json(scenarios)
     original, changed = read_base(base, timezone or None), read_case(case)
-    sweep.check_replay(len(changed.time))
+    sweep.check_replay(len(changed.time) * changed.step_hours)
     if not draws_errors(original) or not changed.intraday_zones:
         raise InputError(
             "whatif.replay_paths: needs an intraday zone whose errors the workflow draws. "
             f"Name one, and give {base} a table forecasts and none of forecast_errors."
         )
     sources = error_sources(original, changes, drawing)[0]
-    fresh = fresh_errors(changed, sources, paths, drawing).residual
+    fresh = fresh_errors(changed, sources, paths, drawing)
     write_csv(replay(changed, Result(plan), fresh, MarketSettings.model_validate_json(market)), out)
 
 
 @app.command()
 def worth(study: Path, whatif: Json = "{}") -> None:
     """Write the table replay from the replays of a study's members."""
-    from intrada.whatif.compare import Member
+    from intrada.whatif.compare import study_members
     from intrada.whatif.worth import worth
 
-    found = sweep.members(str(study), WhatIfSettings.model_validate_json(whatif))
-    plans = [
-        (Member(folder, found[folder].period, found[folder].values), run)
-        for folder, run in sweep.replay_plans(found)
-    ]
+    settings = WhatIfSettings.model_validate_json(whatif)
+    members = study_members(study, settings)
+    runs = sweep.replay_plans(sweep.members(str(study), settings))
+    plans = [(members[folder], run) for folder, run in runs]
     write_csv(worth(plans), study / "tables" / "replay.csv")

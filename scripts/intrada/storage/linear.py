@@ -9,7 +9,7 @@ from scipy import sparse
 
 from intrada.errors import SolverError
 from intrada.storage.problem import Operation, Storage, Terms
-from intrada.system import Floats, Ints
+from intrada.system import Flags, Floats, Ints
 
 INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 TIE = 1e-9  # €/MWh; a smaller reduced cost or dual leaves a choice
@@ -58,7 +58,7 @@ class Programme:
             return None
         if status != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS ended a storage's programme with the status {status.name}.")
-        return np.clip(_settle_ties(highs, tie), lower, upper)
+        return np.clip(_settle_ties(highs, tie, row_lower < row_upper), lower, upper)
 
 
 def _append(blocks: list[Floats], count: int, properties: tuple[Floats | float, ...]) -> Ints:
@@ -67,14 +67,14 @@ def _append(blocks: list[Floats], count: int, properties: tuple[Floats | float, 
     return np.arange(first, first + count)
 
 
-def _settle_ties(highs: highspy.Highs, tie: Floats) -> Floats:
+def _settle_ties(highs: highspy.Highs, tie: Floats, unequal: Flags) -> Floats:
     """Fix whatever has a price, which leaves exactly the optima, and choose among them."""
     best = highs.getSolution()
     point, activity = np.array(best.col_value), np.array(best.row_value)
     columns = np.flatnonzero(np.abs(best.col_dual) > TIE).astype(np.int32)
-    rows = np.flatnonzero(np.abs(best.row_dual) > TIE).astype(np.int32)
     highs.changeColsBounds(len(columns), columns, point[columns], point[columns])
-    highs.changeRowsBounds(len(rows), rows, activity[rows], activity[rows])
+    for row in np.flatnonzero(unequal & (np.abs(best.row_dual) > TIE)).tolist():
+        highs.changeRowBounds(row, activity[row], activity[row])
     highs.changeColsCost(len(tie), np.arange(len(tie), dtype=np.int32), tie)
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
@@ -137,7 +137,7 @@ def add_storage(programme: Programme, storage: Storage, terms: Terms) -> Ints:
         at_most(power * storage.availability, *shares)
     if np.isfinite(storage.mean_discharge):
         _, day, count = np.unique(storage.day, return_inverse=True, return_counts=True)
-        limits = programme.rows(len(count), -np.inf, storage.mean_discharge * count)
+        limits = programme.rows(len(count), -np.inf, storage.mean_discharge * count.astype(float))
         programme.add(limits[day], (1 / out, turbine))
     if terms.reserve_up.any():
         at_most(turbine_max, (1, turbine), (-1, pump), (1, up))

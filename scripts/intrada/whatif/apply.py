@@ -1,6 +1,9 @@
 """From a study's base folder to its case: the what-if applied, and forecast errors drawn."""
 
+import logging
+import sys
 from dataclasses import replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,9 +19,12 @@ from intrada.scenarios.simulate import Zone
 from intrada.scenarios.weather import Weather, read_weather
 from intrada.settings.scenarios import ScenarioSettings
 from intrada.settings.whatif import WhatIfSettings
-from intrada.whatif import demand, fleet, fuel
+from intrada.whatif import additions, demand, fleet, fuel
 from intrada.whatif.names import by_name, name_problems, unknown
 from intrada.whatif.sweep import swept_keys
+from intrada.whatif.tables import SideTables, read_side_tables
+
+log = logging.getLogger(__name__)
 
 # Alone, Germany's intraday prices would spread far wider than the observed ones.
 GERMAN_INTRADAY_AREA = ("DE", "AT", "CH")
@@ -28,7 +34,7 @@ class Base(NamedTuple):
     folder: Path
     case: Case
     weather: Weather | None
-    fuels: fuel.Fuels | None
+    tables: SideTables
 
 
 class Prepared(NamedTuple):
@@ -40,7 +46,7 @@ def read_base(folder: Path, timezone: str | None = None) -> Base:
     case = read_case(folder, timezone)
     conventions = read_conventions(folder, timezone)
     weather = read_weather(folder, case, conventions)
-    return Base(folder, case, weather, fuel.read_fuels(folder, case, conventions))
+    return Base(folder, case, weather, read_side_tables(folder, case, conventions))
 
 
 def prepare(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings) -> Prepared:
@@ -53,15 +59,30 @@ def prepare(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings) -> 
         case = with_errors(case, sources, scenarios.model_copy(update={"count": count}))
     else:
         zones = intraday_zones(base, whatif, scenarios)
-        errors = case.forecast_errors[zones] * by_name(whatif.scale.forecast_errors, zones)
-        case = replace(case, forecast_errors=errors) if zones else case.deterministic()
+        case = _scaled_errors(case, by_name(whatif.scale.forecast_errors, zones))
         notes = dict.fromkeys(zones, ("assumed", "the case's own"))
     rows = [(zone, "forecast_errors", *note) for zone, note in notes.items()]
     quality = pd.DataFrame(rows, columns=["zone", "input", "quality", "note"])
+    return Prepared(_checked(case, whatif), quality)
+
+
+def _checked(case: Case, whatif: WhatIfSettings) -> Case:
+    """Reading the base has warned of its own rows, so only what the what-if made is warned of."""
+    new = [*map(repr, whatif.added), "feed_in_errors"]
+    package, caught = logging.getLogger("intrada"), BufferingHandler(sys.maxsize)
+    package.addHandler(caught)
+    passes_on, package.propagate = package.propagate, False
     try:
-        return Prepared(make_case(**case_frames(case)), quality)
+        checked = make_case(**case_frames(case))
     except InputError as error:
         raise InputError(*(f"whatif: in the changed case, {p}" for p in error.problems)) from None
+    finally:
+        package.removeHandler(caught)
+        package.propagate = passes_on
+    for message in (record.getMessage() for record in caught.buffer):
+        if any(name in message for name in new):
+            log.warning("whatif: in the changed case, %s", message)
+    return checked
 
 
 def draws_errors(base: Base) -> bool:
@@ -94,18 +115,30 @@ def error_sources(
 
 
 def _changed(base: Base, whatif: WhatIfSettings) -> Case:
-    case = fleet.retire(base.case, whatif.retire)
-    prices, emissions = pd.DataFrame(), pd.Series(dtype=float)
-    if base.fuels is not None:
-        prices = fuel.changed_prices(base.fuels, whatif)
-        emissions = fuel.emission_factors(base.case, base.fuels)
-        case = fuel.reprice(case, base.fuels, prices)
+    case, tables = base.case, base.tables
+    if (fuels := tables.fuels) is not None:
+        prices = fuel.changed_prices(fuels, whatif)
+        case = fuel.reprice(fuel.with_emissions(case, fuels), fuels, prices)
+        tables = tables._replace(fuels=fuels._replace(prices=prices))
+    case = fleet.retire(case, whatif.retire)
     factors = demand.growth(whatif.scale, case.zones)
     case = demand.scale_load(case, factors)
     if base.weather is not None:
-        case = demand.scale_feed_in(case, factors, base.weather.forecasts)
+        case = demand.scale_feed_in(case, factors, base.weather.forecasts, tables.bids)
     case = demand.change_borders(case, whatif)
-    return fleet.set_risk(fleet.add(case, whatif, prices, emissions), whatif)
+    return fleet.set_risk(additions.add(case, whatif, base.case, tables), whatif)
+
+
+def _scaled_errors(case: Case, factors: pd.Series) -> Case:
+    """A case's own errors, in the zones that have `factors`."""
+    if factors.empty:
+        return case.deterministic()
+    feed_in = case.feed_in_errors.filter(items=list(factors.index))
+    return replace(
+        case,
+        forecast_errors=case.forecast_errors[factors.index] * factors,
+        feed_in_errors=feed_in * factors[feed_in.columns],
+    )
 
 
 def _problems(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings) -> list[str]:
@@ -114,7 +147,9 @@ def _problems(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings) -
             f"whatif.{swept[0]}: a sweep has no case of its own. "
             "Ask for that of a member, under the study's folder variants/."
         ]
-    problems = list(name_problems(base.case, whatif, base.fuels.names if base.fuels else []))
+    fuels = base.tables.fuels
+    problems = list(name_problems(base.case, whatif, fuels.names if fuels else []))
+    problems += fuel.unpriced(base.case, fuels, whatif) if fuels else []
     key, asked = "whatif.intraday_zones", whatif.intraday_zones
     if asked is None:
         key, asked = "scenarios.zones", scenarios.zones
@@ -130,7 +165,7 @@ def _problems(base: Base, whatif: WhatIfSettings, scenarios: ScenarioSettings) -
             "Add a table forecasts with time, zone, wind_onshore, wind_offshore and solar."
         )
     reprices = whatif.co2_price is not None or whatif.fuel_prices or whatif.scale.fuel_prices != 1
-    if reprices and base.fuels is None:
+    if reprices and fuels is None:
         problems.append(
             f"whatif: fuel and CO2 prices cannot change, as {base.folder} does not say what its "
             "units burn. Add the tables unit_fuel and fuel_prices."

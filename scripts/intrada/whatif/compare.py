@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from intrada.result.read import Result
-from intrada.whatif.sweep import shown_names
+from intrada.settings.whatif import WhatIfSettings
+from intrada.whatif.sweep import members, shown_names
 
 ALL_PERIODS = "all periods"
 # Over several periods these are averaged, and all other figures add up.
@@ -17,6 +18,8 @@ MEANS = [
     "price_intraday",
     "price_intraday_square",
     "risk_premium",
+    "price_reserve_up",
+    "price_reserve_down",
 ]
 
 
@@ -24,6 +27,7 @@ class Member(NamedTuple):
     folder: str  # of the study: it holds case/ and the runs
     period: str | None
     values: dict[str, str]  # the swept settings by dotted key
+    weight: float = 1.0  # of its period; the mean over the periods is 1
 
     def result(self, run: str = "stochastic") -> Result:
         return Result(Path(self.folder) / run)
@@ -36,15 +40,27 @@ class Member(NamedTuple):
         return {"variant": variant or "as given", **swept, "period": self.period or ALL_PERIODS}
 
 
+def study_members(study: Path, whatif: WhatIfSettings) -> dict[str, Member]:
+    """The members of the `study` in this folder, by their own folders."""
+    weights = pd.Series(whatif.period_weights, dtype=float)
+    weights /= weights.mean()
+    return {
+        folder: Member(folder, member.period, member.values, weights.get(member.period, 1.0))
+        for folder, member in members(str(study), whatif).items()
+    }
+
+
 def compare(members: list[Member]) -> pd.DataFrame:
     """Prices and producers' figures are those of one zone; cost and energy those of the system."""
     results = [member.result() for member in members]
     zone = focus_zone(results)
     rows = [
-        member.labels() | {"zone": zone} | _figures(result, zone)
+        member.labels() | {"zone": zone, "weight": member.weight} | _figures(result, zone)
         for member, result in zip(members, results, strict=True)
     ]
-    table = with_totals(pd.DataFrame(rows), [*members[0].labels(), "zone"], MEANS)
+    table = with_totals(
+        pd.DataFrame(rows), [*members[0].labels(), "zone"], MEANS, slices_missing_tolerance="sum"
+    )
     for market in ("price_day_ahead", "price_intraday"):
         variance = table.pop(f"{market}_square") - table[market] ** 2
         table[f"{market}_std"] = np.sqrt(variance.clip(lower=0))
@@ -61,13 +77,23 @@ def focus_zone(results: list[Result]) -> str:
     return "DE" if "DE" in candidates else str(candidates.idxmax())
 
 
-def with_totals(table: pd.DataFrame, labels: list[str], means: list[str]) -> pd.DataFrame:
-    """Append rows for all periods together, which are equally long."""
+def with_totals(
+    table: pd.DataFrame, labels: list[str], means: list[str], **unweighted: str
+) -> pd.DataFrame:
+    """Append rows for all periods together, which are equally long and count by their `weight`.
+
+    Figures add up, but for the `means` and those for which `unweighted` names another function.
+    """
     if (table["period"] == ALL_PERIODS).all():
         return table
-    groups = table.assign(period=ALL_PERIODS).groupby(labels, sort=False)
+    weighted = table.assign(period=ALL_PERIODS)
+    figures = table.columns.difference([*labels, *unweighted, "weight", "hours"])
+    weighted[figures] = table[figures].mul(table["weight"], axis=0)
+    groups = weighted.groupby(labels, sort=False)
     totals = groups.sum(min_count=1)
     totals[means] = groups[means].mean()
+    for name, function in unweighted.items():
+        totals[name] = groups[name].agg(function)
     return pd.concat([table, totals.reset_index()], ignore_index=True)
 
 
@@ -81,6 +107,8 @@ def _figures(result: Result, zone: str) -> dict[str, float]:
     return {
         **{key: summary[key] for key in ("hours", "expected_cost", "lower_bound")},
         "unserved_energy": summary["unserved_energy"],
+        **{key: summary.get(key, 0.0) for key in ("missing_reserve", "forgone_value")},
+        **zones.loc[zone].reindex(["price_reserve_up", "price_reserve_down"]).to_dict(),
         "slices_missing_tolerance": len(summary["slices_missing_tolerance"]),
         **{key: zones[key].sum() for key in ("emissions", "curtailed")},
         **{

@@ -1,59 +1,97 @@
-"""What the assets that a what-if adds earn in each market.
+"""What the assets that a what-if adds earn in each market, and what they may cost to build.
 
 Settled revenues say little about that: where the two prices agree on average, an asset can move
-any volume between the markets for nothing. So its margin is also split by a counterfactual: what it
-would earn trading day-ahead alone, and what the intraday market adds.
+any volume between the markets for nothing. So its margin is also split by counterfactuals: what it
+would earn trading day-ahead alone, what reserve adds to that, and what the intraday market adds.
 """
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
 from intrada.case.read import read_case
-from intrada.storage.programme import operate, storage_of
+from intrada.price_taking.edges import operate_ahead
+from intrada.price_taking.valuation import RANGES, break_even, margin_ranges, per_kw_and_year
+from intrada.result.read import Result
+from intrada.settings.whatif import WhatIfSettings
+from intrada.storage.programme import storage_of
 from intrada.thermal.dp.solver import solve_dp
 from intrada.thermal.problem import Tolerance, day_ahead_only, unit_of
 from intrada.whatif.compare import Member, with_totals
 
 LABELS = ["name", "kind", "zone"]
-SUMS = ["revenue_day_ahead", "revenue_intraday", "consumption_value", "fuel_cost", "no_load_cost"]
-SUMS += ["start_cost", "margin", "margin_cvar", "lost_opportunity_cost", "starts", "generation"]
-SUMS += ["consumption"]
+SUMS = ["revenue_day_ahead", "revenue_intraday", "revenue_reserve", "consumption_value"]
+SUMS += ["fuel_cost", "no_load_cost", "start_cost", "turbine_cost", "margin", "margin_cvar"]
+SUMS += ["lost_opportunity_cost", "starts", "generation", "consumption", "emissions"]
 
 
-def earnings(members: list[Member], names: list[str]) -> pd.DataFrame:
-    """A row per member and added asset, in euros and MWh."""
+def earnings(members: list[Member], whatif: WhatIfSettings) -> pd.DataFrame:
+    """A row per member and added asset, in euros and MWh unless a column's name says per kW."""
     labels = [*members[0].labels(), *LABELS]
-    if not names:
+    if not whatif.added:
         return pd.DataFrame(columns=labels)
-    tables = []
-    for member in members:
-        result = member.result()
-        case = read_case(Path(member.folder) / "case")
-        plants = result.units.loc[names].reset_index()
-        plants["margin_day_ahead_only"] = day_ahead_margins(case, result.prices_day_ahead, names)
-        tables.append(plants.assign(hours=len(case.time), **member.labels()))
-    table = pd.concat(tables)[[*labels, "hours", "capacity", *SUMS, "margin_day_ahead_only"]]
-    table["margin_added_intraday"] = table["margin"] - table["margin_day_ahead_only"]
-    return with_totals(table, labels, ["capacity"])
+    table = pd.concat([_plants(member, whatif.added) for member in members], ignore_index=True)
+    table = table[[*labels, *table.columns.drop(labels)]]
+    extremes = {"margin_week_low_per_kw": "min", "margin_week_high_per_kw": "max"}
+    scenarios = ["margin_scenario_low_per_kw", "margin_scenario_high_per_kw"]
+    table = with_totals(table, labels, scenarios, capacity="first", **extremes)
+    table["margin_per_kw"] = per_kw_and_year(table["margin"], table["capacity"], table["hours"])
+    table["break_even_per_kw"] = [
+        break_even(margin, whatif.finance[name]) if name in whatif.finance else np.nan
+        for name, margin in zip(table["name"], table["margin_per_kw"], strict=True)
+    ]
+    return table
 
 
-def day_ahead_margins(case: Case, prices: pd.DataFrame, names: list[str]) -> list[float]:
-    """The most that these units and storages earn as price-takers in the day-ahead market alone."""
+def _plants(member: Member, names: list[str]) -> pd.DataFrame:
+    result, case = member.result(), read_case(Path(member.folder) / "case")
+    plants = result.units.loc[names].reindex(columns=[*LABELS[1:], "capacity", *SUMS], fill_value=0)
+    alone = both = day_ahead_margins(case, result.prices_day_ahead, names)
+    if any(paid.any(axis=None) for paid in _reserve_prices(result)):
+        both = day_ahead_margins(case, result.prices_day_ahead, names, _reserve_prices(result))
+    plants = plants.assign(
+        margin_day_ahead_only=alone,
+        margin_added_reserve=np.subtract(both, alone),
+        margin_added_intraday=plants["margin"] - both,
+    )
+    plants[[f"{name}_per_kw" for name in RANGES]] = margin_ranges(result, names)
+    labels = member.labels() | {"weight": member.weight, "hours": result.summary["hours"]}
+    return pd.DataFrame(labels, plants.index).join(plants).reset_index()
+
+
+def _reserve_prices(result: Result) -> tuple[pd.DataFrame, pd.DataFrame]:
+    return result.prices_reserve_up, result.prices_reserve_down
+
+
+def day_ahead_margins(
+    case: Case,
+    prices: pd.DataFrame,
+    names: list[str],
+    reserves: tuple[pd.DataFrame, pd.DataFrame] | None = None,
+) -> list[float]:
+    """The most that the plants of these `names` earn as price-takers without an intraday market.
+
+    `prices` are the day-ahead ones, and `reserves` those of upward and downward reserve.
+    """
     system = to_system(case.deterministic(), alpha=0.0, beta=0.0)
-    margins = []
-    for name in names:
+    zones, margins = pd.concat([case.units["zone"], case.storages["zone"]]), []
+    for name, zone in zones[names].items():
+        up, down = (
+            paid[[zone]].to_numpy().T.copy() if zone in paid and paid[zone].any() else None
+            for paid in reserves or (pd.DataFrame(), pd.DataFrame())
+        )
+        own = day_ahead_only(prices[zone].to_numpy(copy=True))
+        own = own._replace(reserve_up=up, reserve_down=down)
         if name in case.storages.index:
-            price = prices[case.storages["zone"][name]].to_numpy(copy=True)
             storage = storage_of(system.storages, list(case.storages.index).index(name))
-            margins.append(-operate(storage, price).value)
+            margins.append(-operate_ahead(storage, own).value)
             continue
-        price = prices[case.units["zone"][name]].to_numpy(copy=True)
         unit = unit_of(system.fleet, list(case.units.index).index(name))._replace(beta=0.0)
-        margin = -solve_dp(unit, day_ahead_only(price), Tolerance(0.01, 1e-6)).objective
+        margin = -solve_dp(unit, own, Tolerance(0.01, 1e-6)).objective
         if case.units["flexible_load"][name]:
-            margin += case.units["p_max"][name] * (unit.marginal_cost - price).sum()
+            margin += case.units["p_max"][name] * (unit.marginal_cost - own.day_ahead).sum()
         margins.append(margin)
-    return margins
+    return [margin * case.step_hours for margin in margins]

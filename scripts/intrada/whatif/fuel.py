@@ -1,63 +1,63 @@
 """Other fuel and CO2 prices, passed into marginal, no-load and start costs."""
 
+import logging
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from intrada.case.model import Case
-from intrada.errors import InputError
+from intrada.case.model import STARTS, Case
+from intrada.inputs.fuel_costs import fuel_emissions
 from intrada.settings.whatif import WhatIfSettings
-from intrada.tables.conventions import Conventions
-from intrada.tables.read import find_table, read_table
-from intrada.whatif.names import by_name, unknown
+from intrada.whatif.names import by_name, keys, listed
+from intrada.whatif.tables import Fuels
 
-STARTS = ("hot", "warm", "cold")
-USE_COLUMNS = ["heat_rate", "no_load_fuel", *(f"start_fuel_{s}" for s in STARTS), "fuel_emissions"]
-
-
-class Fuels(NamedTuple):
-    use: pd.DataFrame  # USE_COLUMNS by unit: MWh of fuel, and t CO2 per MWh of fuel
-    prices: pd.DataFrame  # by hour: €/MWh for each fuel, and €/t for co2
-
-    @property
-    def names(self) -> list[str]:
-        return [name for name in self.prices.columns if name != "co2"]
-
-
-def read_fuels(folder: Path, case: Case, conventions: Conventions) -> Fuels | None:
-    """None unless the folder has both tables. A price holds until the time of the next row."""
-    use_path, price_path = (find_table(folder, name) for name in ("unit_fuel", "fuel_prices"))
-    if use_path is None or price_path is None:
-        return None
-    required = ["name", "heat_rate", "fuel_emissions"]
-    use = read_table(
-        use_path, text=["name"], numbers=USE_COLUMNS, required=required, conventions=conventions
-    ).set_index("name")
-    prices = read_table(price_path, required=["time", "co2"], conventions=conventions)
-    prices = prices.set_index("time").sort_index()
-    problems = list(unknown(str(use_path), use.index, case.units.index, "unit"))
-    for path, index in ((use_path, use.index), (price_path, prices.index)):
-        if index.has_duplicates:
-            problems.append(f"{path}: {index[index.duplicated()][0]} has two rows. Keep one.")
-    if problems:
-        raise InputError(*problems)
-    prices = prices.ffill().reindex(case.time, method="ffill")
-    if prices.isna().any(axis=None):
-        raise InputError(f"{price_path}: give every price from {case.time[0].isoformat()} on.")
-    return Fuels(use.reindex(columns=USE_COLUMNS).fillna(0.0), prices)
+log = logging.getLogger(__name__)
 
 
 def changed_prices(fuels: Fuels, whatif: WhatIfSettings) -> pd.DataFrame:
-    prices = fuels.prices.copy()
-    for fuel, price in whatif.fuel_prices.items():
+    prices, scale = fuels.prices.copy(), whatif.scale.fuel_prices
+    for fuel, price in zip(
+        fuels.spell(whatif.fuel_prices), whatif.fuel_prices.values(), strict=True
+    ):
         prices[fuel] = price
-    prices[fuels.names] *= by_name(whatif.scale.fuel_prices, fuels.names)
+    if isinstance(scale, dict):
+        scale = dict(zip(fuels.spell(scale), scale.values(), strict=True))
+    prices[fuels.names] *= by_name(scale, fuels.names)
     if whatif.co2_price is not None:
         prices["co2"] = whatif.co2_price
     return prices
+
+
+def unpriced(case: Case, fuels: Fuels, whatif: WhatIfSettings) -> Iterator[str]:
+    """The problems of a change in fuel prices that would pass by units which it is meant for."""
+    burners = case.units["fuel"][fuels.use.index[fuels.use["heat_rate"] > 0]]
+    lacking = sorted(set(fuels.spell(burners)) - set(fuels.names))
+    scale = whatif.scale.fuel_prices
+    if lacking and not isinstance(scale, dict) and scale != 1:
+        yield (
+            f"whatif.scale.fuel_prices: the table fuel_prices has no column for {listed(lacking)}, "
+            f"which units burn. It has {listed(fuels.names)}. Add or rename a column, or give the "
+            "factor by fuel."
+        )
+    burnt = fuels.spell([*case.units["fuel"], *(unit.fuel for unit in whatif.add_units.values())])
+    for fuel in fuels.spell([*whatif.fuel_prices, *keys(scale)]):
+        if fuel in fuels.names and fuel not in burnt:
+            hint = f" The fuels without a price are {listed(lacking)}." if lacking else ""
+            log.warning("whatif: no unit burns %r, so its price changes nothing.%s", fuel, hint)
+
+
+def with_emissions(case: Case, fuels: Fuels) -> Case:
+    """A unit emits the CO2 that it pays for, unless its own row states another amount."""
+    units = case.units.copy()
+    emitted = fuel_emissions(fuels.use).reindex(units.index, fill_value=0.0)
+    starts = [f"start_emissions_{start}" for start in STARTS]
+    emitted[starts] = emitted[starts].clip(lower=0)
+    for columns in (["emission_factor"], ["no_load_emissions"], starts):
+        blank = (units[columns] == 0).all(axis=1)
+        units.loc[blank, columns] = emitted.loc[blank, columns]
+    return replace(case, units=units)
 
 
 def reprice(case: Case, fuels: Fuels, prices: pd.DataFrame) -> Case:
@@ -66,8 +66,16 @@ def reprice(case: Case, fuels: Fuels, prices: pd.DataFrame) -> Case:
     if not change.to_numpy().any():
         return case
     units = case.units.copy()
-    use = fuels.use.reindex(units.index).fillna(0.0)
-    per_fuel = change.reindex(columns=units["fuel"], fill_value=0.0).to_numpy()
+    use = fuels.use.reindex(units.index, fill_value=0.0)
+    per_fuel = change.reindex(columns=fuels.spell(units["fuel"]), fill_value=0.0).to_numpy()
+    burns = np.isin(fuels.spell(units["fuel"]), fuels.names)
+    emits = (burns | (units["emission_factor"] != 0)) & change["co2"].any()
+    if len(passed := units.index[per_fuel.any(axis=0) | emits].difference(fuels.use.index)):
+        log.warning(
+            "unit_fuel: has no row for %s, so the new fuel or CO2 price does not reach their "
+            "costs. Add the rows.",
+            listed(passed),
+        )
     hourly = per_fuel + np.outer(change["co2"], use["fuel_emissions"])  # €/MWh of fuel
     mean = hourly.mean(axis=0)
     varies = (np.ptp(hourly, axis=0) > 1e-9) | units.index.isin(case.marginal_cost.columns)
@@ -75,15 +83,11 @@ def reprice(case: Case, fuels: Fuels, prices: pd.DataFrame) -> Case:
     marginal = np.where(np.isnan(marginal), units["marginal_cost"].to_numpy()[varies], marginal)
     marginal += (hourly * use["heat_rate"].to_numpy())[:, varies]
     units["marginal_cost"] += mean * use["heat_rate"]
-    units["no_load_cost"] = (units["no_load_cost"] + mean * use["no_load_fuel"]).clip(lower=0)
+    no_load = units["no_load_cost"]
+    units["no_load_cost"] = (no_load + mean * use["no_load_fuel"]).clip(lower=no_load.clip(upper=0))
     floor = np.zeros(len(units))
     for start in STARTS:
         cost = units[f"start_cost_{start}"] + mean * use[f"start_fuel_{start}"]
         units[f"start_cost_{start}"] = floor = np.maximum(cost.to_numpy(), floor)
     table = pd.DataFrame(marginal, index=case.time, columns=units.index[varies].rename(None))
     return replace(case, units=units, marginal_cost=table)
-
-
-def emission_factors(case: Case, fuels: Fuels) -> pd.Series:
-    """t CO2 per MWh of each fuel, as the case's own units have it."""
-    return fuels.use["fuel_emissions"].groupby(case.units["fuel"]).median()

@@ -7,6 +7,7 @@ import pandas as pd
 
 from intrada.case.model import Case
 from intrada.settings.whatif import WhatIfSettings
+from intrada.tables.names import respell
 from intrada.tables.problems import suggestion
 
 
@@ -16,6 +17,12 @@ def unknown(key: str, names: Iterable[str], known: Iterable[str], what: str) -> 
         if name not in known:
             cure = suggestion(name, sorted(known)) or " Correct or remove it."
             yield f"{key}: the case has no {what} {name!r}.{cure}"
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    quoted = [repr(name) for name in names]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more or "none"
 
 
 def keys(setting: Any) -> list[str]:
@@ -40,13 +47,15 @@ def name_problems(case: Case, whatif: WhatIfSettings, fuels: list[str]) -> Itera
         ("scale.fuel_prices", whatif.scale.fuel_prices),
         ("fuel_prices", whatif.fuel_prices),
     ):
-        yield from unknown(f"whatif.{key}", keys(setting), fuels, "price for the fuel")
+        yield from unknown(
+            f"whatif.{key}", respell(keys(setting), fuels), fuels, "price for the fuel"
+        )
     yield from _border_problems(case, whatif)
     yield from _asset_problems(case, whatif)
     for name, unit in whatif.add_units.items():
         if unit.efficiency is not None:
             key = f"whatif.add_units.{name}.fuel"
-            yield from unknown(key, [unit.fuel], fuels, "price for the fuel")
+            yield from unknown(key, respell([unit.fuel], fuels), fuels, "price for the fuel")
 
 
 def _border_problems(case: Case, whatif: WhatIfSettings) -> Iterator[str]:

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import product
+from functools import cache
+from itertools import count, product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pydantic import ValidationError
@@ -29,12 +30,20 @@ class Variant(NamedTuple):
 
 def variants(whatif: WhatIfSettings) -> dict[str, Variant]:
     """Every combination of swept values and periods by label; empty if there is one plain run."""
-    tree = whatif.model_dump(exclude={"periods"})
+    return _variants(whatif.model_dump_json(exclude_defaults=True))
+
+
+@cache
+def _variants(settings: str) -> dict[str, Variant]:
+    """The workflow asks again for each member."""
+    whatif = WhatIfSettings.model_validate_json(settings)
+    tree = whatif.model_dump(exclude={"periods", "period_weights", "finance"})
     axes = dict(_axes(tree, ()))
     if not axes and not whatif.periods:
         return {}
     _check_size(axes, len(whatif.periods))
     found: dict[str, Variant] = {}
+    taken: set[str] = set()
     periods: list[str | None] = [*whatif.periods] or [None]
     for period in periods:
         base = None
@@ -42,7 +51,7 @@ def variants(whatif: WhatIfSettings) -> dict[str, Variant]:
             for key, value in zip(axes, choice, strict=True):
                 _assign(tree, key, value)
             values = {".".join(key): _text(value) for key, value in zip(axes, choice, strict=True)}
-            label = _unused(_label(period, values), found)
+            label = _unused(_label(period, values), taken)
             if period is not None:
                 base = base or label
             found[label] = Variant(WhatIfSettings.model_validate(tree), period, values, base)
@@ -95,7 +104,7 @@ def replay_plans(members: dict[str, Variant]) -> list[tuple[str, str]]:
     return plans + [(name, "stochastic") for name in members]
 
 
-def check_replay(hours: int) -> None:
+def check_replay(hours: float) -> None:
     if hours > MAX_REPLAY_HOURS:
         raise InputError(
             f"whatif.replay_paths: a replay covers at most {MAX_REPLAY_HOURS} hours at a time. "
@@ -159,8 +168,9 @@ def _label(period: str | None, values: dict[str, str]) -> str:
     return re.sub(r"[^A-Za-z0-9_.+-]+", "-", "_".join(parts))[:120].strip(".-") or "variant"
 
 
-def _unused(label: str, taken: dict[str, Variant]) -> str:
-    """Labels name folders, and some file systems ignore letter case."""
-    lower = {name.lower() for name in taken}
-    candidates = (label if n == 1 else f"{label}_{n}" for n in range(1, len(taken) + 2))
-    return next(name for name in candidates if name.lower() not in lower)
+def _unused(label: str, taken: set[str]) -> str:
+    """Labels name folders, and some file systems ignore letter case. Adds the label to `taken`."""
+    candidates = (label if n == 1 else f"{label}_{n}" for n in count(1))
+    label = next(name for name in candidates if name.lower() not in taken)
+    taken.add(label.lower())
+    return label

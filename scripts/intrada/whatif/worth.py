@@ -20,8 +20,11 @@ def worth(plans: list[tuple[Member, str]]) -> pd.DataFrame:
     paths = pd.concat([_paths(member, run) for member, run in plans], ignore_index=True)
     paths = with_totals(paths, ["variant", "period", "scenarios", "path"], [])
     baseline = paths[paths["scenarios"] == 1].set_index(["variant", "period", "path"])
-    paired = paths.join(baseline[["cost", "unserved"]].add_suffix("_base"), on=baseline.index.names)
+    compared = baseline[["cost", "forgone_value", "unserved"]].add_suffix("_base")
+    paired = paths.join(compared, on=baseline.index.names)
+    # Fuel that is saved by leaving a flexible load unserved is no gain in itself.
     paired["saving"] = paired["cost_base"] - paired["cost"]
+    paired["saving"] += paired["forgone_value_base"] - paired["forgone_value"]
     paired["unserved_avoided"] = paired["unserved_base"] - paired["unserved"]
     groups = paired.groupby(["variant", "period", "scenarios"])
     table = groups[["hours", "planned_cost", "plan_gap", "replay_gap"]].mean()
@@ -39,7 +42,10 @@ def _paths(member: Member, run: str) -> pd.DataFrame:
     summary = member.result(run).summary
     others = {key: value for key, value in member.values.items() if key != "scenario_count"}
     labels = member._replace(values=others).labels()
-    return read_table(Path(member.folder) / "replay" / f"{run}.csv").assign(
+    paths = read_table(Path(member.folder) / "replay" / f"{run}.csv")
+    return paths.assign(
+        forgone_value=paths.get("forgone_value", 0.0),
+        weight=member.weight,
         variant=labels["variant"],
         period=labels["period"],
         scenarios=summary["scenarios"],
