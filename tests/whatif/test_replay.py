@@ -84,7 +84,7 @@ def test_a_plan_replayed_on_its_own_scenarios_costs_what_it_planned(tmp_path, mi
     assert cost == pytest.approx(plan.summary["expected_cost"], rel=1e-4)
 
 
-def test_scenario_costs_average_to_the_expected_cost():
+def test_the_scenarios_costs_average_to_the_expected_cost():
     case = random_case(2, units=24, intraday=("DE", "FR", "NO"), intraday_starts=True)
     system = to_system(replace(case, feed_in=4 * case.feed_in), 0, 0)
     outcome = clear(system, NEUTRAL)

@@ -12,6 +12,7 @@ from intrada.storage.problem import Operation, Storage, Terms
 from intrada.system import Flags, Floats, Ints
 
 INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
+METHODS = (("off", "simplex"), ("on", "simplex"), ("on", "ipm"))  # presolve and solver
 TIE = 1e-9  # €/MWh; a smaller reduced cost or dual leaves a choice
 
 
@@ -35,30 +36,42 @@ class Programme:
         """Add each of the `terms`, a factor and its columns, to the `rows`."""
         self._entries += [[np.full(len(rows), factor), rows, columns] for factor, columns in terms]
 
-    def solve(self) -> Floats | None:
-        """The optimum that costs least by the rule for ties, or None if nothing is feasible."""
+    def solve(self, settle_ties: bool) -> Floats | None:
+        """An optimum, or None if nothing is feasible. `settle_ties` applies the rule for ties."""
         lower, upper, cost, tie = np.hstack(self._columns)
         row_lower, row_upper = np.hstack(self._rows)
         values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = sparse.csc_array((values, (rows, columns)), shape=(len(row_lower), len(cost)))
         highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
+        for option, value in (("output_flag", False), ("threads", 1)):
             highs.setOptionValue(option, value)
         sizes = (len(cost), len(row_lower), matrix.nnz)
         form = (int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0)
         starts, indices = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
         bounds, continuous = (lower, upper, row_lower, row_upper), np.zeros(len(cost), np.int32)
         highs.passModel(*sizes, *form, cost, *bounds, starts, indices, matrix.data, continuous)
+        if not _run(highs):
+            return None
+        point = np.array(highs.getSolution().col_value)
+        if settle_ties:
+            point = _settle_ties(highs, tie, row_lower < row_upper)
+        return np.clip(point, lower, upper)
+
+
+def _run(highs: highspy.Highs) -> bool:
+    """Whether there is an optimum. A method that loses its way hands over to the next."""
+    for presolve, solver in METHODS:
+        highs.setOptionValue("presolve", presolve)
+        highs.setOptionValue("solver", solver)
         if highs.run() == highspy.HighsStatus.kError:
             # HiGHS refuses to run if this thread has used it with another number of threads.
             highspy.Highs.resetGlobalScheduler(True)
             highs.run()
         status = highs.getModelStatus()
-        if status in INFEASIBLE:
-            return None
-        if status != highspy.HighsModelStatus.kOptimal:
-            raise SolverError(f"HiGHS ended a storage's programme with the status {status.name}.")
-        return np.clip(_settle_ties(highs, tie, row_lower < row_upper), lower, upper)
+        if status in (highspy.HighsModelStatus.kOptimal, *INFEASIBLE):
+            return status not in INFEASIBLE
+        highs.clearSolver()
+    raise SolverError(f"HiGHS ended a storage's programme with the status {status.name}.")
 
 
 def _append(blocks: list[Floats], count: int, properties: tuple[Floats | float, ...]) -> Ints:
@@ -82,15 +95,15 @@ def _settle_ties(highs: highspy.Highs, tie: Floats, unequal: Flags) -> Floats:
     return point
 
 
-def solve_linear(storage: Storage, terms: Terms) -> Operation:
-    """The cheapest operation of `storage` under `terms`, with every rule."""
+def solve_linear(storage: Storage, terms: Terms, settle_ties: bool = True) -> Operation:
+    """The cheapest operation of `storage` under `terms`; without `settle_ties`, any of them."""
     programme, periods = Programme(), len(terms.price)
     columns = add_storage(programme, storage, terms)
     if terms.spread > 0:
         for trade, near in zip(columns[:2], (terms.near_turbine, terms.near_pump), strict=True):
             more, less = (programme.columns(periods, 0, np.inf, terms.spread, 0) for _ in range(2))
             programme.add(programme.rows(periods, near, near), (1, trade), (-1, more), (1, less))
-    point = programme.solve()
+    point = programme.solve(settle_ties)
     if point is None:
         return Operation(np.inf, *np.zeros(columns.shape))
     return Operation(float((unit_costs(storage, terms) * point[columns]).sum()), *point[columns])
@@ -118,7 +131,7 @@ def add_storage(programme: Programme, storage: Storage, terms: Terms) -> Ints:
     spill = programme.columns(periods, 0, storage.inflow.clip(0) + storage.extra_spill, 0, 4)
     level = programme.columns(periods, least, most, cost[3], 0)
     up, down = (
-        programme.columns(periods, 0, np.where(paid < 0, storage.reserve_max, 0), paid, 0)
+        programme.columns(periods, 0, np.where(paid < -TIE, storage.reserve_max, 0), paid, 0)
         for paid in cost[4:]
     )
 

@@ -19,6 +19,7 @@ def operate(
     reserve_up: Floats | None = None,
     reserve_down: Floats | None = None,
     level_cost: Floats | None = None,
+    settle_ties: bool = True,
 ) -> Operation:
     """The cheapest operation. Among equals it spills least, and then trades least.
 
@@ -30,6 +31,7 @@ def operate(
         reserve_up: The price of upward reserve in each period.
         reserve_down: The price of downward reserve in each period.
         level_cost: What each unit of level costs at the end of each period.
+        settle_ties: Whether the rule for ties must hold. It never changes the value.
     """
     nothing = np.zeros(len(price))
     series = (price, reserve_up, reserve_down, level_cost, *(reference or (None, None)))
@@ -40,7 +42,7 @@ def operate(
         found = solve_recursion(storage, terms)
         if np.isinf(found.value) or _within_daily_limit(storage, found.turbine):
             return found
-    return solve_linear(storage, terms)
+    return solve_linear(storage, terms, settle_ties)
 
 
 def _within_daily_limit(storage: Storage, turbine: Floats) -> bool:
