@@ -25,6 +25,8 @@ def retrieve(zone: str, out: Path, inputs: Json, settings: Json = "{}", pace: Js
 
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("intrada").setLevel(logging.INFO)
+    # Warnings about a hand export are printed as those about any file, and so reach the report.
+    logging.getLogger("intrada.tables").propagate = False
     study = InputSettings.model_validate_json(inputs)
     entsoe = EntsoeSettings(**json.loads(settings), **json.loads(pace))
     hours = period(study, entsoe.margin_days)

@@ -54,6 +54,7 @@ _COASTS = """
 """
 _MIDDLE = np.radians([11.0, 52.0])
 _MOSTLY = 2 / 3  # of the zones must be Europe's; a user's NO and SE may be compass points
+_NEXT_DOOR = 0.06  # radii of the earth, from a zone of unknown place to its neighbours
 _ROUNDS = 200
 
 
@@ -68,9 +69,9 @@ def layout(zones: list[str], borders: list[tuple[str, str]]) -> tuple[Floats, li
     places = np.zeros((len(zones), 2))
     places[known] = _project([centres[fold(zone)] for zone in zones if fold(zone) in centres])
     nearest = hops[~known][:, known].argmin(axis=1)
-    places[~known] = places[known][nearest] + 0.01 * _ring(int((~known).sum()))
+    places[~known] = places[known][nearest] + _NEXT_DOOR * _ring(int((~known).sum()))
     coasts = [_project(coast.split()) for coast in _COASTS.split("\n\n")]
-    return _relax(places, 0.07 * hops, known), coasts  # neighbours are some 450 km apart
+    return _relax(places, _NEXT_DOOR * (hops == 1), known), coasts
 
 
 def _project(degrees: list) -> Floats:
@@ -84,13 +85,13 @@ def _project(degrees: list) -> Floats:
 
 
 def _hops(zones: list[str], borders: list[tuple[str, str]]) -> Floats:
-    """Borders to cross between any two zones. Islands count as one further than the farthest."""
+    """Borders to cross between any two zones. Islands are kept just clear of the others."""
     number = {zone: at for at, zone in enumerate(zones)}
     joined = np.zeros((len(zones), len(zones)))
     for one, other in borders:
         joined[number[one], number[other]] = 1
     hops = shortest_path(joined, directed=False, unweighted=True)
-    return np.where(np.isfinite(hops), hops, hops[np.isfinite(hops)].max() + 1)
+    return np.where(np.isfinite(hops), hops, hops[np.isfinite(hops)].max() / 2 + 1)
 
 
 def _ring(count: int) -> Floats:

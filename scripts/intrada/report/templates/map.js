@@ -21,7 +21,7 @@ function drawMap(plot, data, find, chosen, from, to) {
   const ranges = [0, 1].map((side) => {
     const values = places.map((point) => point[side]);
     const low = Math.min(...values), high = Math.max(...values);
-    const margin = coasts.length ? Math.max(0.035, (0.2 - high + low) / 2) : 0.3;
+    const margin = coasts.length ? Math.max(0.035, (0.2 - high + low) / 2) : 0.3 + 0.03 * (high - low);
     return [low - margin, high + margin];
   });
   const [across, up] = ranges.map(([low, high]) => high - low);
