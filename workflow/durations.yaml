@@ -7,6 +7,8 @@ studies:
   europe-2018: 25
   europe-2019: 25
   paper-2014: 25
+  europe-2024: 240 # estimated
+  winter-2026: 75 # estimated
   as-published: 4
   benchmark: 18
   example-2030: 2
@@ -19,6 +21,8 @@ rules:
   download: {doing: downloading, seconds: [4, 0]}
   elmada_record: {doing: reading the year's data, seconds: [15, 0]}
   paper_record: {doing: reading the year's data, seconds: [15, 0]}
+  public_files: {doing: downloading, seconds: [90, 0]}
+  public_record: {doing: reading the year's data, seconds: [55, 0]}
   entsoe_zone: {doing: retrieving from ENTSO-E, seconds: [30, 2]}
   base: {doing: building the inputs, seconds: [8, 0.1]}
   observed: {doing: reading observed prices, seconds: [3, 0]}
@@ -30,7 +34,7 @@ rules:
   clear_slice: {doing: clearing the market, seconds: [8, 0]}
   join: {doing: joining the slices, seconds: [3, 0.4]}
   audit: {doing: auditing, seconds: [2, 0.3]}
-  causes: {doing: measuring the causes of price spread, seconds: [350, 0]}
+  causes: {doing: measuring the causes of price spread, seconds: [550, 0]}
   decomposition_part: {doing: timing the unit solvers, seconds: [25, 12]}
   decomposition_sweep: {doing: timing the unit solvers, seconds: [25, 4]}
   validate: {doing: making the tables, seconds: [3, 0.4]}

@@ -4,6 +4,7 @@ default: {mem_mb: 2000, runtime: 15}
 
 elmada_record: {mem_mb: 3000, runtime: 15}
 paper_record: {mem_mb: 3000, runtime: 15}
+public_record: {mem_mb: 3000, runtime: 15}
 complete_record: {mem_mb: 3000, runtime: 15}
 base: {mem_mb: 3500, runtime: 15}
 case: {mem_mb: 2500, runtime: 15}

@@ -7,3 +7,9 @@ inputs:
 
 decomposition:
   enabled: true
+
+variants:
+  # What a study of the future could know.
+  known-beforehand:
+    inputs:
+      known_beforehand: true

@@ -3,3 +3,9 @@ description: Europe's day-ahead markets and the intraday markets of DE, AT and C
 
 inputs:
   year: 2019
+
+variants:
+  # What a study of the future could know.
+  known-beforehand:
+    inputs:
+      known_beforehand: true

@@ -16,3 +16,6 @@ variants:
   without-intraday-starts:
     inputs:
       fast_technologies: []
+  known-beforehand:
+    inputs:
+      known_beforehand: true

@@ -12,7 +12,7 @@ from intrada.case.read import read_case
 from intrada.errors import InputError
 from intrada.inputs.build import build_base, write_base
 from intrada.inputs.complete import complete
-from intrada.inputs.costs import hub_prices
+from intrada.inputs.costs import IN_SERVICE, WEAR_FACTOR, hub_prices
 from intrada.inputs.observed import observed_tables
 from intrada.settings.inputs import Causes, FuelPrices, InputSettings
 from intrada.sources.record import Record, read_record, write_record, year_hours
@@ -72,12 +72,14 @@ def test_costs_of_a_hand_worked_unit(record):
     heat = 20 * 1.11 + 10 * 0.057 * 3.6
     costs = case.units.loc["G"]
     assert costs["marginal_cost"] + costs["no_load_cost"] / 2000 == pytest.approx(
-        heat / 0.5 + 1.6, abs=0.01
+        heat / (0.5 * IN_SERVICE["gas"]) + 1.6, abs=0.01
     )
-    assert costs["start_cost_cold"] == pytest.approx(2000 * (62 + 9.7 / 3.6 * heat), abs=0.1)
+    assert costs["start_cost_cold"] == pytest.approx(
+        2000 * (62 * WEAR_FACTOR + 9.7 / 3.6 * heat), abs=0.1
+    )
     assert costs["start_emissions_cold"] == pytest.approx(2000 * 9.7 * 0.057)
     assert costs["emission_factor"] + costs["no_load_emissions"] / 2000 == pytest.approx(
-        0.057 * 3.6 / 0.5, abs=1e-3
+        0.057 * 3.6 / (0.5 * IN_SERVICE["gas"]), abs=1e-3
     )
 
 
@@ -150,9 +152,16 @@ def test_published_outages_hold_and_leave_every_unit_possible(seed):
     ).all()
 
 
+@pytest.fixture(scope="module")
+def with_every_cause(record):
+    record = replace(record, filling=pd.DataFrame({"FR": 0.5}, record.time))
+    return record, build(record, hours=24)
+
+
 @pytest.mark.parametrize("cause", Causes.model_fields)
-def test_each_cause_changes_the_case(cause, record, case):
-    assert not same(build(record, causes={cause: False}), case)
+def test_each_cause_changes_the_case(cause, with_every_cause):
+    record, case = with_every_cause
+    assert not same(build(record, hours=24, causes={cause: False}), case)
 
 
 def test_observed_prices_never_reach_the_case(record, case):
@@ -166,7 +175,8 @@ def test_a_period_gets_the_water_that_was_used_in_it(record):
     reservoir = case.storages.loc["FR reservoir"]
     water = reservoir["initial_level"] - reservoir["final_level"] + case.inflow.sum().iloc[0]
     used = record.generation["FR", "reservoir"].iloc[336:504].sum()
-    minimum_flow = case.feed_in["FR"].sum() - 168 * record.generation["FR", "unreported"].iloc[0]
+    unreported = record.generation["FR", "unreported"].iloc[336:504]
+    minimum_flow = case.feed_in["FR"].sum() - unreported.clip(lower=0).sum()
     assert water + minimum_flow == pytest.approx(used, rel=0.01)
 
 
@@ -198,7 +208,7 @@ def test_a_stored_record_of_one_zone_without_germany_builds(tmp_path):
 def test_one_zone_alone_has_no_lines_and_fast_units_follow_the_setting(record):
     case = build(record, zones=["DE"], fast_technologies=["ccgt"])
     assert (case.zones, len(case.lines)) == (["DE"], 0)
-    assert set(case.units.query("intraday_start")["technology"]) == {"ccgt"}
+    assert set(case.units.query("intraday_start")["technology"]) == {"ccgt", "demand_response"}
 
 
 @pytest.mark.parametrize(
@@ -228,12 +238,12 @@ def test_a_year_that_cannot_be_built_is_refused(settings):
 
 
 def test_a_later_year_needs_its_fuel_prices():
-    time = year_hours(2024)
+    time = year_hours(2028)
     with pytest.raises(InputError) as failure:
-        hub_prices(time, 2024, FuelPrices(gas=30, coal=100))
+        hub_prices(time, 2028, FuelPrices(gas=30, coal=100))
     assert [p.partition(":")[0] for p in failure.value.problems] == [
         "inputs.fuel_prices.oil",
         "inputs.fuel_prices.co2",
     ]
-    prices = hub_prices(time, 2024, FuelPrices(gas=30, coal=100, oil=70, co2=list(range(12))))
-    assert prices["co2"]["2024-01-31 22:00":].iloc[:2].tolist() == [0, 1]
+    prices = hub_prices(time, 2028, FuelPrices(gas=30, coal=100, oil=70, co2=list(range(12))))
+    assert prices["co2"]["2028-01-31 22:00":].iloc[:2].tolist() == [0, 1]

@@ -11,6 +11,7 @@ from intrada.inputs.coverage import mean_power, top_up
 from intrada.inputs.holes import clean_generation, fill
 from intrada.inputs.load import supply
 from intrada.inputs.quality import Quality
+from intrada.sources.facts import read_facts
 from intrada.sources.record import read_record, write_record, year_hours
 
 TIME = year_hours(2018)[: 168 * 6]
@@ -61,10 +62,10 @@ def test_a_missing_load_is_derived_and_labelled():
 
 
 def test_borders_open_and_narrow_on_their_dates():
-    capacity = borders.listed_capacity(year_hours(2018))
+    capacity = borders.listed_capacity(year_hours(2018), read_facts("borders"))
     assert "BE>DE" not in capacity
     assert capacity["DE>AT"]["2018-09-30 21:00":].iloc[:2].tolist() == [10000, 4900]
-    assert borders.listed_capacity(year_hours(2021))["BE>DE"].min() == 1000
+    assert borders.listed_capacity(year_hours(2021), read_facts("borders"))["BE>DE"].min() == 1000
 
 
 def test_wind_cuts_german_exports_but_no_imports_and_not_the_shared_zone():

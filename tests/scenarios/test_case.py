@@ -83,3 +83,14 @@ def test_a_zone_without_history_is_as_close_to_its_neighbour_as_others_are():
     np.testing.assert_allclose(
         root @ root.T, [[1, link, 0], [link, 1, link], [0, link, 1]], atol=1e-9
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("zone,solar\nDK,5", "'DK' is no zone"), ("zone,solra\nde,5", "Did you mean solar")],
+)
+def test_a_slip_in_the_installed_capacities_is_refused(tmp_path, text, message):
+    case = windy_case(tmp_path)
+    (tmp_path / "installed.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_weather(tmp_path, case)

@@ -3,6 +3,8 @@
 from intrada.case.write import CASE_FILES
 from intrada.sources import year_2014
 from intrada.sources.download import DOWNLOADS, cached_path, manifest
+from intrada.sources.public.contents import contents as year_contents
+from intrada.validation.tables import OBSERVED_TABLES
 
 RECORDS = DOWNLOADS / "records"
 PINNED = manifest()
@@ -18,10 +20,26 @@ def facts(*names):
     return contents(*[RESOURCES / f"{name}.csv" for name in names])
 
 
-RECORD_FACTS = facts("statistics", "capacities", "borders", "hydro", "load_model")
+RECORD_FACTS = facts("statistics", "capacities", "borders", "zone_borders", "hydro", "load_model")
 CASE_FACTS = facts(
-    "plant_classes", "fuel_prices", "fuel_delivery", "hydro", "feed_in_bids", "capacities"
+    "plant_classes",
+    "fuel_prices",
+    "fuel_delivery",
+    "hydro",
+    "feed_in_bids",
+    "capacities",
+    "seasons",
 )
+
+
+def year_hashes(wildcards):
+    return [PINNED[file.name].sha256 for file in year_contents(int(wildcards.year))]
+
+
+def history_record(wildcards):
+    """A year without published forecasts takes the errors of 2024."""
+    has_own = year_contents(int(wildcards.year), "forecast")
+    return [] if has_own else [f"{RECORDS}/public/2024/generation.parquet"]
 
 
 def record_file(study):

@@ -1,6 +1,12 @@
 # Targets and inputs of the rules in rules/validate.smk.
 
-from intrada.validation.tables import PAPER_ASSUMPTION, RECORD_TABLES, STUDY_TABLES
+from intrada.validation.tables import (
+    KNOWN_BEFOREHAND,
+    OBSERVED_TABLES,
+    PAPER_ASSUMPTION,
+    RECORD_TABLES,
+    STUDY_TABLES,
+)
 
 
 def table_files(names):
@@ -13,8 +19,8 @@ def validate_targets(study):
     return [f"results/{study}/tables/{name}.csv" for name in names]
 
 
-def compared_variant(study):
-    return PAPER_ASSUMPTION if PAPER_ASSUMPTION in settings(study).variants else ""
+def compared_variant(study, label=PAPER_ASSUMPTION):
+    return label if label in settings(study).variants else ""
 
 
 def study_audits(wildcards):
@@ -25,6 +31,8 @@ def study_audits(wildcards):
     runs = list(RUNS)
     if label := compared_variant(study):
         runs.append(f"variants/{label}/stochastic")
+    if label := compared_variant(study, KNOWN_BEFOREHAND):
+        runs.append(f"variants/{label}/deterministic")
     return [f"results/{study}/{run}/audit.json" for run in runs]
 
 
@@ -35,7 +43,7 @@ def observed_folder(wildcards):
 
 def observed_files(wildcards):
     folder = observed_folder(wildcards)
-    return [f"{folder}/{name}.csv" for name in ("prices", "generation", "net_exports") if folder]
+    return [f"{folder}/{name}.csv" for name in OBSERVED_TABLES if folder]
 
 
 def report_timezone(wildcards):

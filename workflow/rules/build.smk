@@ -49,11 +49,9 @@ rule base:
 rule observed:
     input:
         record=lambda wildcards: record_file(wildcards.study),
-        facts=facts("statistics"),
+        facts=facts("statistics", "fuel_prices", "fuel_delivery"),
     output:
-        prices="results/{study}/observed/prices.csv",
-        generation="results/{study}/observed/generation.csv",
-        net_exports="results/{study}/observed/net_exports.csv",
+        **{name: f"results/{{study}}/observed/{name}.csv" for name in OBSERVED_TABLES},
     log:
         "results/{study}/logs/observed.log",
     conda:
@@ -64,10 +62,10 @@ rule observed:
     params:
         record=subpath(input.record, parent=True),
         out=subpath(output.prices, parent=True),
-        settings=section("inputs", "source", "year", "start", "hours", "zones"),
+        settings=section("inputs", "source", "year", "start", "hours", "zones", "fuel_prices"),
     shell:
         "intrada step inputs observed {params.record:q} {params.out:q}"
-        " --settings {params.settings:q} > {log:q} 2>&1"
+        ' --settings {params.settings:q} --mirror="$mirror" > {log:q} 2>&1'
 
 
 rule causes:
@@ -91,4 +89,4 @@ rule causes:
         market=section("market", "max_iterations", "price_tolerance", "gap_tolerance"),
     shell:
         "intrada step causes table {params.record:q} {output.table:q}"
-        " --inputs {params.inputs:q} --market {params.market:q} > {log:q} 2>&1"
+        ' --inputs {params.inputs:q} --market {params.market:q} --mirror="$mirror" > {log:q} 2>&1'

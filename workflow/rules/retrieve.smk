@@ -65,6 +65,48 @@ rule paper_record:
         'intrada step inputs paper-record {params.donor:q} {params.out:q} --mirror="$mirror" > {log:q} 2>&1'
 
 
+rule public_files:
+    """One job for the hundreds of files of a year."""
+    output:
+        listing=f"{DOWNLOADS}/files-{{year}}.list",
+    log:
+        f"{DOWNLOADS}/logs/files-{{year}}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("public_files"),
+    params:
+        hashes=year_hashes,
+    shell:
+        'intrada step inputs public-files {wildcards.year:q} {output.listing:q} --mirror="$mirror" > {log:q} 2>&1'
+
+
+rule public_record:
+    input:
+        listing=f"{DOWNLOADS}/files-{{year}}.list",
+        history=history_record,
+        facts=[*RECORD_FACTS, *facts("manifest", "zone_shares")],
+    output:
+        last=f"{RECORDS}/public/{{year}}/generation.parquet",
+    log:
+        f"{DOWNLOADS}/logs/public-{{year}}.log",
+    benchmark:
+        f"{DOWNLOADS}/logs/public-{{year}}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("public_record"),
+    params:
+        history=lambda wildcards, input: "".join(str(Path(f).parent) for f in input.history),
+        out=subpath(output.last, parent=True),
+    shell:
+        "intrada step inputs public-record {wildcards.year:q} {params.out:q}"
+        ' --history={params.history:q} --mirror="$mirror" > {log:q} 2>&1'
+
+
 rule fit_load:
     """Fit the load regression again. Copy the output over resources/load_model.csv to use it."""
     input:

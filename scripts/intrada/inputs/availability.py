@@ -1,11 +1,14 @@
 """Which units are available, week by week."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from intrada.inputs import borders
 from intrada.inputs.feed_in import DISPATCHED
 from intrada.inputs.quality import Quality
+from intrada.inputs.seasons import seasonal_share
 from intrada.inputs.weeks import Weeks
 from intrada.sources.record import Record
 
@@ -14,6 +17,8 @@ from intrada.sources.record import Record
 WINDOW = {"nuclear": 1, "lignite": 3, "oil_shale": 9, "hard_coal": 9, "gas": 9}
 # The quantile of a week's output that counts as its limit. Base load is there most of the time.
 QUANTILE = {"nuclear": 0.7, "lignite": 0.6, "oil_shale": 0.85, "hard_coal": 0.85, "gas": 1.0}
+SAVING_QUANTILE = 0.95  # for reactors that run below their limit to save fuel
+PEAKERS_OFFERED = 0.5  # share of them in the market; the others stand by as slow reserve
 FIRM_IMPORTS = 0.7  # share of its borders that a zone can count on at its peak
 PEAK_MARGIN = 1.08  # for reserve, and for the error of a derived load
 ROTATION = 26  # weeks in which outages go once round a fleet
@@ -34,12 +39,51 @@ def technical_availability(units: pd.DataFrame) -> pd.Series:
 
 def weekly_availability(
     record: Record, units: pd.DataFrame, weeks: Weeks, headroom: float, quality: Quality
-) -> pd.DataFrame:
+) -> np.ndarray:
     """The share of each unit's capacity that is available, by week, apart from its own outages."""
+    for zone in units["zone"].unique():
+        notices = ", and outage notices" if zone in record.outages.columns else ""
+        note = f"weekly envelopes of output{notices}; class averages for peaking units"
+        quality.add(zone, "availability", "derived", note)
+
+    def power(zone: str, kind: str, fleet: pd.DataFrame, average: np.ndarray) -> np.ndarray:
+        saves_fuel = bool(fleet["saves_fuel"].any())
+        return _available_power(record, zone, kind, average, weeks, headroom, saves_fuel)
+
+    return _availability(record, units, weeks, _own_outages(record, units, weeks), power)
+
+
+def seasonal_availability(
+    record: Record, units: pd.DataFrame, weeks: Weeks, cold: np.ndarray, quality: Quality
+) -> np.ndarray:
+    """The same from the calendar. Of the output it knows only whether a fleet has closed."""
+    for zone in units["zone"].unique():
+        quality.add(zone, "availability", "assumed", "resources/seasons.csv")
+
+    def power(zone: str, kind: str, fleet: pd.DataFrame, average: np.ndarray) -> np.ndarray:
+        running = kind == "gas" or (zone, kind) in record.generation.columns
+        return np.asarray(
+            seasonal_share(kind, "available", cold) * fleet["capacity"].sum() * running
+        )
+
+    return _availability(record, units, weeks, np.zeros((weeks.count, len(units))), power)
+
+
+def _availability(
+    record: Record,
+    units: pd.DataFrame,
+    weeks: Weeks,
+    own: np.ndarray,
+    power: Callable[[str, str, pd.DataFrame, np.ndarray], np.ndarray],
+) -> np.ndarray:
+    """`power` gives a fleet's weekly MW from its zone, type, units and their class average."""
     share = np.tile(technical_availability(units).to_numpy(), (weeks.count, 1))
-    own = _own_outages(record, units, weeks)
     working = units["capacity"].to_numpy() * (1 - own)
     peaker = is_peaker(units).to_numpy()
+    for _, group in units[peaker].groupby("zone"):
+        fleet = units.index.get_indexer(group.index)
+        offered = PEAKERS_OFFERED * (working * share)[:, fleet].sum(axis=1)
+        share[:, fleet] = _rotate_outages(group, working[:, fleet], offered)
     for zone in units["zone"].unique():
         in_zone = (units["zone"] == zone).to_numpy()
         kinds = units["type"][in_zone & ~peaker].unique()
@@ -48,19 +92,15 @@ def weekly_availability(
         for row, (kind, fleet) in enumerate(zip(kinds, fleets, strict=True)):
             installed = working[:, fleet].sum(axis=1)
             average = (working * share)[:, fleet].sum(axis=1)
-            power = _available_power(record, zone, kind, average, weeks, headroom)
-            target[row] = np.minimum(power, installed)
+            target[row] = np.minimum(power(zone, kind, units.iloc[fleet], average), installed)
             if kind != "nuclear" and (zone, kind) in record.generation.columns:
                 spare[row] = installed - target[row]
         firm = target.sum(axis=0) + (working * share)[:, in_zone & peaker].sum(axis=1)
         short = np.maximum(_peak_need(record, zone, weeks) - firm, 0.0)
         target += spare * np.minimum(short / np.maximum(spare.sum(axis=0), 1.0), 1.0)
-        for fleet, power in zip(fleets, target, strict=True):
-            share[:, fleet] = _rotate_outages(units.iloc[fleet], working[:, fleet], power)
-        notices = ", and outage notices" if zone in record.outages.columns else ""
-        note = f"weekly envelopes of output{notices}; class averages for peaking units"
-        quality.add(zone, "availability", "derived", note)
-    return pd.DataFrame(share, columns=units.index)
+        for fleet, wanted in zip(fleets, target, strict=True):
+            share[:, fleet] = _rotate_outages(units.iloc[fleet], working[:, fleet], wanted)
+    return share
 
 
 def _own_outages(record: Record, units: pd.DataFrame, weeks: Weeks) -> np.ndarray:
@@ -86,14 +126,20 @@ def _peak_need(record: Record, zone: str, weeks: Weeks) -> np.ndarray:
 
 
 def _available_power(
-    record: Record, zone: str, kind: str, average: np.ndarray, weeks: Weeks, headroom: float
+    record: Record,
+    zone: str,
+    kind: str,
+    average: np.ndarray,
+    weeks: Weeks,
+    headroom: float,
+    saves_fuel: bool,
 ) -> np.ndarray:
     key = zone, kind
     if key not in record.generation.columns:
         # A base-load fleet that never ran is closed, while gas may be merely unreported.
         return average * (kind == "gas")
     output = record.generation[key]
-    power = weeks.upper(output, WINDOW[kind], QUANTILE[kind])
+    power = weeks.upper(output, WINDOW[kind], SAVING_QUANTILE if saves_fuel else QUANTILE[kind])
     if kind == "gas":  # the last to run, so output shows the least of it
         power = (1 + headroom) * power
     if key in record.outages.columns:

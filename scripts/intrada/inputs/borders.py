@@ -1,16 +1,25 @@
 """Transfer capacities, and the trade with zones that a case leaves out."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
+from intrada.inputs.seasons import winter
+from intrada.inputs.weeks import Weeks
 from intrada.sources.facts import facts_of_year, read_facts
-from intrada.sources.record import MARKET_TIME
+from intrada.sources.record import MARKET_TIME, country_of
 
 WORLD = "XX"
 # The listed figures are maxima, which outages and loop flows keep from holding all at once.
 USABLE_SHARE = 0.8
 # Wind in the north of Germany loads the grid on its way south, and export capacity is cut for it.
 EXPORT_CUT_AT_FULL_WIND = 0.6
+SCHEDULE_WINDOW = 1  # weeks
+OFTEN = 0.75  # quantile of a week's schedule
+MESHED_SHARE = (0.7, 0.5)
+DIRECT_SHARE = 0.85
+EVER = 0.95
 UNLIMITED = 10000  # MW: a border inside one bidding zone
 
 
@@ -19,20 +28,34 @@ def ends(line: str) -> tuple[str, str]:
     return origin, destination
 
 
-def listed_capacity(time: pd.DatetimeIndex) -> pd.DataFrame:
-    """Hourly MW of every line in resources/borders.csv that exists in these hours."""
-    rows = read_facts("borders").fillna({"since": "1970-01-01"}).sort_values("since", kind="stable")
+def listed_capacity(time: pd.DatetimeIndex, rows: pd.DataFrame) -> pd.DataFrame:
+    """Hourly MW of every line of a table of borders that exists in these hours."""
+    rows = rows.fillna({"since": "1970-01-01"}).sort_values("since", kind="stable")
     lines: dict[str, np.ndarray] = {}
-    for origin, destination, capacity, since, _ in rows.itertuples(index=False):
+    for origin, destination, capacity, since, *_ in rows.itertuples(index=False):
         line = lines.setdefault(f"{origin}>{destination}", np.zeros(len(time)))
         line[time >= pd.Timestamp(since, tz=MARKET_TIME)] = capacity
     return pd.DataFrame({name: lines[name] for name in sorted(lines) if lines[name].any()}, time)
 
 
+def border_table(zones: Iterable[str]) -> str:
+    """The table of resources/ that has the borders of these zones."""
+    return "zone_borders" if any(zone != country_of(zone) for zone in zones) else "borders"
+
+
 def usable_capacity(generation: pd.DataFrame) -> pd.DataFrame:
     """The part of the listed capacity that the market gets, in the hours of `generation`."""
-    listed = listed_capacity(pd.DatetimeIndex(generation.index))
+    rows = read_facts(border_table(generation.columns.unique(0)))
+    listed = listed_capacity(pd.DatetimeIndex(generation.index), rows)
     usable = USABLE_SHARE * listed
+    if "direct" in rows:
+        links = rows[rows["direct"] == 1]
+        direct = listed.columns.intersection(links["from_zone"] + ">" + links["to_zone"])
+        weeks = Weeks(pd.DatetimeIndex(listed.index))
+        cold = winter(pd.DatetimeIndex(listed.index), weeks)[weeks.of_hour]
+        usable = listed.mul(cold * MESHED_SHARE[0] + (1 - cold) * MESHED_SHARE[1], axis=0)
+        usable[direct] = DIRECT_SHARE * listed[direct]
+        return usable.round()
     wind = generation.reindex(columns=[("DE", "wind_onshore"), ("DE", "wind_offshore")]).sum(axis=1)
     year = listed.index[len(listed) // 2].year
     installed = facts_of_year("capacities", year).loc["DE", ["wind_onshore", "wind_offshore"]].sum()
@@ -40,6 +63,20 @@ def usable_capacity(generation: pd.DataFrame) -> pd.DataFrame:
     exports = [line for line in listed.columns if ends(line)[0] == "DE"]
     usable[exports] = usable[exports].mul(left, axis=0)
     return usable.round().mask(listed >= UNLIMITED, listed)
+
+
+def as_scheduled(capacity: pd.DataFrame, schedules: pd.DataFrame) -> pd.DataFrame:
+    """Capacities within the weekly envelopes of the published schedules.
+
+    A line has at least what it often carried, and at most what it ever carried either way.
+    """
+    weeks, bounded = Weeks(pd.DatetimeIndex(capacity.index)), capacity.copy()
+    for line in capacity.columns.intersection(schedules.columns):
+        there, back = schedules[line], schedules[">".join(reversed(ends(line)))]
+        often = weeks.upper(there, SCHEDULE_WINDOW, OFTEN)[weeks.of_hour]
+        ever = weeks.upper(there + back, SCHEDULE_WINDOW, EVER)[weeks.of_hour]
+        bounded[line] = np.fmin(np.fmax(capacity[line], often), ever).round()
+    return bounded
 
 
 def within(capacity: pd.DataFrame, zones: list[str]) -> pd.DataFrame:

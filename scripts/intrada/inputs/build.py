@@ -1,5 +1,6 @@
 """From a complete record to a case without scenarios."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,20 +10,22 @@ from intrada.case.build import make_case
 from intrada.case.model import Case
 from intrada.case.write import write_case
 from intrada.errors import InputError
-from intrada.inputs import borders, feed_in
+from intrada.inputs import borders, feed_in, reserve
 from intrada.inputs.bids import curtailment_tables, source_bids
-from intrada.inputs.costs import fuel_use, hub_prices
+from intrada.inputs.costs import delivery_costs, fuel_use, hub_prices, outage_rates
 from intrada.inputs.fleet import thermal_units
-from intrada.inputs.hydro import hydro_tables, listed_hydro
+from intrada.inputs.hydro import Hydro, listed_hydro, reservoirs
 from intrada.inputs.load import supply
+from intrada.inputs.opportunity import combined_cycle_cost, water_units
+from intrada.inputs.pumped import batteries, pumped_storage
 from intrada.inputs.quality import Quality
+from intrada.inputs.scarcity import demand_response
 from intrada.inputs.steps import in_steps
-from intrada.inputs.thermal import RESERVE_TECHNOLOGIES, thermal_tables
+from intrada.inputs.thermal import Thermal, thermal_tables, thermal_year
 from intrada.settings.inputs import InputSettings
 from intrada.sources.record import MARKET_TIME, THERMAL_TYPES, WEATHER_TYPES, Record
 from intrada.tables.write import write_csv, write_parquet
 
-MOST_RESERVE = 0.1  # share of a plant's capacity
 # Inputs that are read off generation, and the types that each rests on.
 FROM_OUTPUT = {
     "availability": THERMAL_TYPES,
@@ -35,6 +38,24 @@ FROM_OUTPUT = {
 class Base(NamedTuple):
     case: Case
     extras: dict[str, pd.DataFrame]  # by file name: what scenarios and what-ifs need besides
+
+
+class Year(NamedTuple):
+    """What is worked out for all hours of a record, so that any period can be cut from it."""
+
+    record: Record
+    zones: list[str]
+    thermal: Thermal
+    hydro: Hydro
+    pumped: pd.DataFrame
+    batteries: pd.DataFrame
+    reserve: pd.Series  # MW, of the zones that buy it in the market
+    forecasts: dict[str, pd.DataFrame]  # load, wind and solar by zone
+    steady: pd.DataFrame  # all other feed-in, apart from minimum flows
+    exports: pd.DataFrame  # to the zones that the case leaves out
+    capacity: pd.DataFrame  # by line
+    bids: pd.DataFrame
+    quality: Quality
 
 
 def period(record: Record, settings: InputSettings) -> pd.DatetimeIndex:
@@ -60,50 +81,121 @@ def chosen_zones(record: Record, settings: InputSettings) -> list[str]:
 
 
 def build_base(record: Record, settings: InputSettings) -> Base:
-    time, zones = period(record, settings), chosen_zones(record, settings)
-    quality = Quality(record.quality)
-    causes = settings.causes
-    prices = hub_prices(time, settings.year, settings.fuel_prices)
-    fleet = thermal_units(record, zones, quality)
-    reserve = _reserve(record, fleet, zones, settings.reserve_share * causes.reserve)
-    hydro = hydro_tables(record, time, reserve, causes.hydro_limits, quality)
-    per_hour = 60 // settings.step_minutes
-    forecasts = {
-        zone: in_steps(
-            feed_in.day_ahead(record, zone, quality).loc[time],
-            per_hour,
-            record.quarter_hours.get(zone),
-        ).round(1)
-        for zone in zones
-    }
-    load, *weather = (
-        pd.DataFrame({zone: table[source] for zone, table in forecasts.items()})
-        for source in feed_in.SOURCES
-    )
-    load += in_steps(_fixed_exports(record, zones, quality).loc[time], per_hour)
-    steady = pd.DataFrame({zone: feed_in.steady_feed_in(record, zone) for zone in zones})
-    fed = sum(weather, in_steps(hydro.minimum_flow + steady.loc[time], per_hour)).round(1)
-    bids = source_bids(record.capacity, zones if causes.negative_bids else [])
-    capacity = borders.within(record.borders, zones).loc[time]
-    case = make_case(
-        **thermal_tables(record, fleet, prices, reserve, settings, quality),
-        storages=hydro.storages,
-        inflow=hydro.inflow,
-        load=load.round(1),
-        feed_in=fed,
-        **curtailment_tables(bids, dict(zip(WEATHER_TYPES, weather, strict=True)), fed),
-        **_lines(capacity.loc[:, capacity.any()]),
-    )
+    return base_of(prepare(record, settings), settings)
+
+
+def base_of(year: Year, settings: InputSettings) -> Base:
+    record, zones = year.record, year.zones
+    time = period(record, settings)
+    forecasts = _forecasts(year, time, settings)
     extras = {
         "forecasts.parquet": pd.concat(forecasts, names=["zone", "time"]).swaplevel().reset_index(),
         "forecast_history.parquet": feed_in.forecast_history(record, zones),
         "installed.csv": record.capacity.loc[zones, list(WEATHER_TYPES)].rename_axis("zone"),
-        "feed_in_bids.csv": bids,
-        "unit_fuel.csv": fuel_use(fleet).round(4),
-        "fuel_prices.csv": prices,
-        "data_quality.csv": _quality_table(record, quality, zones, settings),
+        "feed_in_bids.csv": year.bids,
+        "unit_fuel.csv": fuel_use(year.thermal.fleet).round(4),
+        "fuel_prices.csv": hub_prices(time, settings.year, settings.fuel_prices),
+        "fuel_delivery.csv": delivery_costs(zones, settings.year, settings.causes),
+        "outage_rates.csv": outage_rates(),
+        "data_quality.csv": _quality_table(record, year.quality, zones, settings),
     }
-    return Base(case, extras)
+    return Base(case_of(year, settings), extras)
+
+
+def prepare(record: Record, settings: InputSettings) -> Year:
+    zones, quality, causes = (
+        chosen_zones(record, settings),
+        Quality(record.quality),
+        settings.causes,
+    )
+    if not causes.energy_balance:
+        generation = record.generation.drop(columns="unreported", level=1, errors="ignore")
+        record = replace(record, generation=generation)
+    fleet = thermal_units(record, zones, quality)
+    needs = reserve.reserve_needs(record, zones, settings.reserve_share * causes.reserve)
+    bought = needs.index.isin(
+        zones if settings.reserve_market == "all" else settings.reserve_market
+    )
+    held = reserve.held_back(record, fleet, needs * ~bought)
+    listed, usable = listed_hydro(record, zones), 1 - held
+    capacity = borders.within(record.borders, zones)
+    if not settings.known_beforehand:
+        capacity = borders.as_scheduled(capacity, record.schedules)
+    return Year(
+        record=record,
+        zones=zones,
+        thermal=thermal_year(record, fleet, held, settings, quality),
+        hydro=reservoirs(record, usable, causes, quality),
+        pumped=pumped_storage(
+            record, listed, usable, causes.pumped_plants, causes.hydro_limits, quality
+        ),
+        batteries=batteries(record, zones, quality),
+        reserve=needs[bought & (needs > 0)],
+        forecasts={zone: feed_in.day_ahead(record, zone, quality) for zone in zones},
+        steady=pd.DataFrame({zone: feed_in.steady_feed_in(record, zone) for zone in zones}),
+        exports=_fixed_exports(record, zones, quality),
+        capacity=capacity,
+        bids=source_bids(record.capacity, zones if causes.negative_bids else []),
+        quality=quality,
+    )
+
+
+def case_of(year: Year, settings: InputSettings) -> Case:
+    """The case of the settings' period. All else in them must be as it was for `prepare`."""
+    time = period(year.record, settings)
+    per_hour, forecasts = 60 // settings.step_minutes, _forecasts(year, time, settings)
+    load, *weather = (
+        pd.DataFrame({zone: table[source] for zone, table in forecasts.items()})
+        for source in feed_in.SOURCES
+    )
+    steady = year.hydro.minimum_flow.loc[time] + year.steady.loc[time]
+    fed = sum(weather, in_steps(steady, per_hour)).round(1)
+    capacity = year.capacity.loc[time]
+    tables = {
+        **_plants(year, hub_prices(time, settings.year, settings.fuel_prices), settings),
+        "inflow": year.hydro.inflow.loc[time],
+        "load": (load + in_steps(year.exports.loc[time], per_hour)).round(1),
+        "feed_in": fed,
+        **curtailment_tables(year.bids, dict(zip(WEATHER_TYPES, weather, strict=True)), fed),
+        **_lines(capacity.loc[:, capacity.any()]),
+    }
+    if len(year.reserve):
+        tables = reserve.with_reserve_market(tables, year.reserve)
+    return make_case(timezone=None, **tables)
+
+
+def _forecasts(
+    year: Year, time: pd.DatetimeIndex, settings: InputSettings
+) -> dict[str, pd.DataFrame]:
+    per_hour, published = 60 // settings.step_minutes, year.record.quarter_hours
+    return {
+        zone: in_steps(table.loc[time], per_hour, published.get(zone)).round(1)
+        for zone, table in year.forecasts.items()
+    }
+
+
+def _plants(year: Year, prices: pd.DataFrame, settings: InputSettings) -> dict[str, pd.DataFrame]:
+    record, reference = year.record, combined_cycle_cost(prices)
+    tables = thermal_tables(record, year.thermal, prices, settings)
+    water = water_units(record, year.hydro.elastic.loc[prices.index], reference)
+    for name in ("availability", "marginal_cost"):
+        tables[name] = pd.concat([tables[name], water[name]], axis=1)
+    responding = record.load[year.zones if settings.causes.demand_response else []].max()
+    first = record.time.get_indexer(prices.index[:1])[0]
+    pumped = year.pumped.copy()
+    if len(pumped):
+        pumped["turbine_cost"] = (pumped["turbine_cost"] * reference.mean()).round(2)
+    return tables | {
+        "units": _stacked(tables["units"], water["units"], demand_response(responding)),
+        "storages": _stacked(
+            year.hydro.between(first, first + len(prices)), pumped, year.batteries
+        ),
+    }
+
+
+def _stacked(*tables: pd.DataFrame) -> pd.DataFrame:
+    filled = [table for table in tables if len(table)]
+    return pd.concat(filled or tables[:1]).rename_axis("name")
 
 
 def write_base(base: Base, folder: Path) -> None:
@@ -114,15 +206,6 @@ def write_base(base: Base, folder: Path) -> None:
     for name, table in base.extras.items():
         if len(table):
             (write_csv if name.endswith(".csv") else write_parquet)(table, folder / name)
-
-
-def _reserve(record: Record, fleet: pd.DataFrame, zones: list[str], share: float) -> pd.Series:
-    """The share of their capacity that a zone's flexible plants hold back."""
-    flexible = fleet[fleet["technology"].isin(RESERVE_TECHNOLOGIES)]
-    thermal = flexible.groupby("zone")["capacity"].sum().reindex(zones, fill_value=0.0)
-    hydro = listed_hydro(record, zones)[["reservoir_mw", "pumped_mw"]].sum(axis=1)
-    needed = share * record.load[zones].max()
-    return (needed / (thermal + hydro).clip(lower=1)).clip(upper=MOST_RESERVE).round(3)
 
 
 def _fixed_exports(record: Record, zones: list[str], quality: Quality) -> pd.DataFrame:
@@ -159,7 +242,10 @@ def _quality_table(
             quality.add(zone, "fuel_prices", "observed", "monthly means of European quotes")
         quality.add(zone, "fuel_transport", "assumed", "resources/fuel_delivery.csv")
         quality.add(zone, "negative_bids", "assumed", "resources/feed_in_bids.csv")
-        quality.add(zone, "reserve", "assumed", f"{settings.reserve_share:.0%} of peak load")
+        stated = ", or ERAA's need if that is less" if zone in record.needs.index else ""
+        quality.add(
+            zone, "reserve", "assumed", f"{settings.reserve_share:.0%} of peak load{stated}"
+        )
         if settings.step_minutes < 60:
             kept = ", ".join(record.quarter_hours.get(zone, pd.DataFrame()).columns)
             note = f"published for {kept}, and else interpolated" if kept else "interpolated"

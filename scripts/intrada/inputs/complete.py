@@ -1,5 +1,6 @@
 """From a raw record to a complete one: no holes, and load, trade and capacity for every zone."""
 
+from collections import Counter
 from dataclasses import replace
 
 import pandas as pd
@@ -10,11 +11,13 @@ from intrada.inputs.coverage import has_statistics, mean_power, top_up
 from intrada.inputs.holes import clean_generation, dropouts, fill_and_label
 from intrada.inputs.load import common_terms, derive_load, fitted_zones, supply
 from intrada.inputs.quality import Quality
+from intrada.settings.inputs import BIDDING_ZONES
 from intrada.sources.facts import facts_of_year, read_facts
-from intrada.sources.record import THERMAL_TYPES, WEATHER_TYPES, Record
+from intrada.sources.record import THERMAL_TYPES, WEATHER_TYPES, Record, country_of
 
 GRID_SHARE = 0.88  # published load over the statistics' gross demand, in the large zones
 PUMPING_LOSS = 0.04  # mean loss per MW of pumps: 1,400 hours a year, a quarter lost
+BALANCE_WINDOW = 14 * 24  # hours over which a zone with published trade is in balance
 LEAST_COVERAGE = 0.5  # share of hours below which a published series is not used
 
 
@@ -26,8 +29,8 @@ def complete(record: Record) -> Record:
     capacity = _borders(record, quality)
     exports = mean_exports(record)
     load, unreported = _load(record, exports, capacity, quality)
-    steady = {(zone, "unreported"): power for zone, power in unreported.items()}
-    generation = pd.concat([generation, pd.DataFrame(steady, record.time)], axis=1)
+    unreported.columns = pd.MultiIndex.from_product([unreported.columns, ["unreported"]])
+    generation = pd.concat([generation, unreported], axis=1)
     return replace(
         record,
         generation=generation.sort_index(axis=1).rename_axis(columns=["zone", "type"]),
@@ -45,7 +48,8 @@ def complete_generation(record: Record, quality: Quality) -> pd.DataFrame:
     if not zones:
         raise InputError("The record has no generation in any zone; choose other zones or dates.")
     if has_statistics(record.time):
-        zones = top_up(zones, record.year, quality)
+        measured = [zone for zone in zones if published(record.load, zone)]
+        zones = top_up(zones, record.year, quality, measured)
     return pd.concat(zones, axis=1, names=["zone", "type"])
 
 
@@ -56,12 +60,15 @@ def published(table: pd.DataFrame, column: str | tuple[str, str]) -> bool:
 def _borders(record: Record, quality: Quality) -> pd.DataFrame:
     listed = borders.usable_capacity(record.generation)
     capacity = record.borders.reindex(record.time).combine_first(listed).fillna(0.0).clip(lower=0)
-    inner = borders.within(capacity, record.zones).columns
+    inner, table = (
+        borders.within(capacity, record.zones).columns,
+        borders.border_table(record.zones),
+    )
     for zone in record.zones:
         lines = [line for line in inner if zone in borders.ends(line)]
         static = sum(not published(record.borders, line) for line in lines)
         if static:
-            note = f"{static} of {len(lines)} directions from resources/borders.csv"
+            note = f"{static} of {len(lines)} directions from resources/{table}.csv"
             quality.add(zone, "borders", "assumed", note)
         elif lines:
             quality.add(zone, "borders", "observed")
@@ -71,12 +78,32 @@ def _borders(record: Record, quality: Quality) -> pd.DataFrame:
 def mean_exports(record: Record) -> pd.Series:
     """Mean net exports of all of Europe's zones, and of the world outside."""
     exports = -mean_power(record.year)["net_imports"]
+    split = [zone for zone in record.zones if zone != country_of(zone)]
+    if split:
+        exports = pd.concat(
+            [
+                exports.drop(exports.index.intersection(pd.Index(split).map(country_of))),
+                _zones_exports(record, split, exports),
+            ]
+        )
     exports = exports.reindex(exports.index.union(record.zones), fill_value=0.0)
     for zone in record.zones:
         if published(record.net_exports, zone):
             exports[zone] = record.net_exports[zone].mean()
     exports[borders.WORLD] = -exports.sum()
     return exports
+
+
+def _zones_exports(record: Record, zones: list[str], by_country: pd.Series) -> pd.Series:
+    """Each bidding zone's own balance, and by load its part of what its country's leaves open."""
+    load = record.load.reindex(columns=zones).mean()
+    balance = (supply(record.generation)[zones].mean() - load).fillna(0.0)
+    countries = balance.index.map(country_of)
+    size = Counter(map(country_of, BIDDING_ZONES.split()))
+    whole = [country for country, count in Counter(countries).items() if count == size[country]]
+    gap = (by_country.reindex(whole) - balance.groupby(countries).sum()).reindex(countries)
+    share = load / load.groupby(countries).transform("sum")
+    return balance + (gap.to_numpy() * share).fillna(0.0)
 
 
 def outside_exports(
@@ -100,8 +127,11 @@ def pumping_losses(zones: list[str]) -> pd.Series:
 
 def _load(
     record: Record, exports: pd.Series, capacity: pd.DataFrame, quality: Quality
-) -> tuple[pd.DataFrame, pd.Series]:
-    """Hourly load, and the mean MW of generation that no one reported."""
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Hourly load, and the generation that no one reported.
+
+    That is negative where a zone reports gross generation beside net load.
+    """
     output = supply(record.generation)
     served = output.mean() - exports[record.zones] - pumping_losses(record.zones)
     seen = [zone for zone in record.zones if published(record.load, zone)]
@@ -114,11 +144,20 @@ def _load(
     for zone in unseen:
         model = "its own" if zone in fitted_zones() else "the pooled"
         quality.add(zone, "load", "derived", f"from generation, by {model} regression")
-    unreported = (load.mean() - served).clip(lower=0).round()
-    for zone in unreported.index[unreported > 0.01 * load.mean()[unreported.index]]:
-        note = f"{unreported[zone]:.0f} MW of constant feed-in close the energy balance"
-        quality.add(zone, "unreported", "derived", note)
-    return load[record.zones], unreported
+    gap = load.mean() - served
+    gap[unseen] = gap[unseen].clip(lower=0)
+    unreported = pd.DataFrame(gap.to_dict(), record.time)
+    for zone in record.zones:
+        course = "constant"
+        if zone in seen and published(record.net_exports, zone):
+            hourly = load[zone] + record.net_exports[zone] - output[zone]
+            slow = hourly.rolling(BALANCE_WINDOW, center=True, min_periods=1).mean()
+            unreported[zone] += (slow - slow.mean()).fillna(0.0)
+            course = "slowly changing"
+        if abs(gap[zone]) > 0.01 * load[zone].mean():
+            note = f"{gap[zone]:.0f} MW of {course} feed-in close the energy balance"
+            quality.add(zone, "unreported", "derived", note)
+    return load[record.zones], unreported.round()
 
 
 def _with_derived_load(

@@ -1,5 +1,7 @@
 """Raising under-reported generation to the annual statistics."""
 
+from collections.abc import Collection
+
 import pandas as pd
 
 from intrada.inputs.quality import Quality
@@ -8,6 +10,7 @@ from intrada.sources.facts import facts_of_year, read_facts
 # Net over gross generation.
 NET = {"nuclear": 0.95, "coal": 0.92, "gas": 0.97, "hydro": 0.99, "wind": 1.0, "solar": 1.0}
 MEMBERS = {
+    "nuclear": ["nuclear"],
     "coal": ["hard_coal", "lignite"],
     "hydro": ["run_of_river", "reservoir"],
     "wind": ["wind_onshore", "wind_offshore"],
@@ -29,8 +32,14 @@ def has_statistics(time: pd.DatetimeIndex) -> bool:
     return len(time) >= 8760 and time[len(time) // 2].year in set(read_facts("statistics")["year"])
 
 
-def top_up(zones: dict[str, pd.DataFrame], year: int, quality: Quality) -> dict[str, pd.DataFrame]:
-    """Gas is left short: what is missing there is industry's own supply, outside the market."""
+def top_up(
+    zones: dict[str, pd.DataFrame], year: int, quality: Quality, measured: Collection[str] = ()
+) -> dict[str, pd.DataFrame]:
+    """Gas is left short: what is missing there is industry's own supply, outside the market.
+
+    The `measured` zones publish a load that is net of what their small plants leave unreported,
+    so there only a nuclear or hydro fleet is raised, and only if most of it is missing.
+    """
     statistics = mean_power(year)
     europe = pd.concat(zones.values(), axis=1).T.groupby(level=0).sum().T
     raised = {zone: table.copy() for zone, table in zones.items()}
@@ -42,6 +51,8 @@ def top_up(zones: dict[str, pd.DataFrame], year: int, quality: Quality) -> dict[
             reported = table[present].sum(axis=1).mean()
             gap = wanted[group] - reported
             if reported >= COMPLETE * wanted[group] or gap < LEAST_GAP or kinds[0] not in europe:
+                continue
+            if zone in measured and (group not in ("nuclear", "hydro") or reported > gap):
                 continue
             note = f"{reported / wanted[group]:.0%} of the annual statistics reported, and raised"
             if group != "hydro" and reported > 0.5 * wanted[group]:

@@ -41,7 +41,7 @@ def day_ahead(record: Record, zone: str, quality: Quality) -> pd.DataFrame:
 def steady_feed_in(record: Record, zone: str) -> pd.Series:
     """Run-of-river, biomass, waste and whatever else does not follow the market."""
     others = record.generation[zone].drop(columns=[*DISPATCHED, *WEATHER_TYPES], errors="ignore")
-    return others.sum(axis=1)
+    return others.sum(axis=1).clip(lower=0)
 
 
 def forecast_history(record: Record, zones: list[str]) -> pd.DataFrame:

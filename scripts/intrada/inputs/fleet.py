@@ -52,7 +52,7 @@ def thermal_units(record: Record, zones: list[str], quality: Quality) -> pd.Data
 def _needed(units: pd.DataFrame, installed: float, peak: float) -> float:
     """A current list stands as it is, unless it cannot explain the output that was seen."""
     listed = float(units["capacity"].sum())
-    return listed if peak <= 1.02 * listed else installed
+    return listed if peak <= 1.02 * listed else min(installed, 1.1 * peak)
 
 
 def _retire_oldest(units: pd.DataFrame, capacity: float) -> pd.DataFrame:

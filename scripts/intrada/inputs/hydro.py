@@ -1,4 +1,4 @@
-"""Each zone's hydro plants as one or two reservoirs and a pumped storage."""
+"""Each zone's reservoirs as one or two storages, a minimum flow, and water that is bid."""
 
 from typing import NamedTuple
 
@@ -7,30 +7,36 @@ import pandas as pd
 
 from intrada.inputs.quality import Quality
 from intrada.inputs.weeks import Weeks
+from intrada.settings.inputs import Causes
 from intrada.sources.facts import read_facts
-from intrada.sources.record import MARKET_TIME, Record
+from intrada.sources.record import MARKET_TIME, Record, country_of
 
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-STORAGE_COLUMNS = [
-    *("zone", "technology", "turbine_max", "pump_max", "energy_max"),
-    *("turbine_efficiency", "pump_efficiency", "initial_level", "final_level"),
-]
-ONE_WAY_EFFICIENCY = 0.866  # three quarters for the round trip
 PEAK_QUANTILE = 0.995  # of observed output: the power that a fleet reaches all at once
 RELEASE_WINDOW = 3  # weeks
-PUMPED_QUANTILE = 0.98
 MINIMUM_FLOW_WINDOW = 3  # weeks
 MINIMUM_FLOW_QUANTILE = 0.02
 LAYERED = 1500.0  # MW of turbines from which a zone has a base and a peak reservoir
 BASE_QUANTILE = 0.6
-DEFAULT_HOURS = 6.0
 SMALLEST = 50.0  # MW
+ELASTIC = 0.3  # share of their mean output that seasonal reservoirs bid at their water value
 
 
 class Hydro(NamedTuple):
+    """The reservoirs in all hours of a record."""
+
     storages: pd.DataFrame  # indexed by name
     inflow: pd.DataFrame  # a column per reservoir
+    level: pd.DataFrame  # before each hour and after the last, under the observed output
     minimum_flow: pd.DataFrame  # a column per zone: reservoir output that is part of feed-in
+    elastic: pd.DataFrame  # a column per zone: the usual release of water that is bid at its value
+
+    def between(self, first: int, last: int) -> pd.DataFrame:
+        """The storages with their levels before these two hours. Rounding leaves water over."""
+        return self.storages.assign(
+            initial_level=np.ceil(self.level.iloc[first]),
+            final_level=np.floor(self.level.iloc[last]),
+        )
 
 
 def listed_hydro(record: Record, zones: list[str]) -> pd.DataFrame:
@@ -44,40 +50,40 @@ def listed_hydro(record: Record, zones: list[str]) -> pd.DataFrame:
     return table.assign(pump_share=pump_share)
 
 
-def hydro_tables(
-    record: Record, time: pd.DatetimeIndex, reserve: pd.Series, limits: bool, quality: Quality
-) -> Hydro:
-    """For the zones of `reserve`, the share of capacity that each holds back."""
-    weeks = Weeks(record.time)
-    first = record.time.get_indexer(time[:1])[0]
-    storages: dict[str, tuple[str | float, ...]] = {}
-    inflow, minimum = {}, {}
-    listed = listed_hydro(record, list(reserve.index))
-    for zone in reserve.index:
-        own, facts, usable = record.generation[zone], listed.loc[zone], 1 - reserve[zone]
-        output = minimum[zone] = own.get("reservoir", pd.Series(0.0, record.time))
-        if output.max() >= SMALLEST:
-            floor = (
-                weeks.lower(output, MINIMUM_FLOW_WINDOW, MINIMUM_FLOW_QUANTILE)[weeks.of_hour]
-                * limits
-            )
-            minimum[zone] = pd.Series(floor, record.time)
-            turbine = _turbine(output - floor, facts["reservoir_mw"], usable, limits)
-            free = (output - floor).clip(0, turbine)
-            for name, (power, layer) in _layers(zone, free, turbine, limits).items():
-                inflow[name] = _inflow(record, zone, facts, layer, weeks, limits, quality)
-                size, level = _levels(record, zone, facts, inflow[name], layer, limits)
-                # Rounding so leaves water over, which can be spilled.
-                edges = np.ceil(level[first]), np.floor(level[first + len(time)])
-                storages[name] = (zone, "reservoir", power, 0.0, size, 1.0, 1.0, *edges)
-        if pumped := _pumped(zone, own, facts, usable, limits):
-            storages[f"{zone} pumped storage"] = pumped
-            quality.add(zone, "pumped_storage", "derived", "resources/hydro.csv, and peak output")
-    table = pd.DataFrame.from_dict(storages, orient="index", columns=STORAGE_COLUMNS)
+def reservoirs(record: Record, usable: pd.Series, causes: Causes, quality: Quality) -> Hydro:
+    """For the zones of `usable`, the share of capacity that each does not hold back."""
+    weeks, limits = Weeks(record.time), causes.hydro_limits
+    storages, inflow, level, minimum, elastic = {}, {}, {}, {}, {}
+    listed = listed_hydro(record, list(usable.index))
+    for zone, facts in listed.iterrows():
+        zone = str(zone)
+        output = minimum[zone] = record.generation[zone].get("reservoir", 0 * record.load[zone])
+        if output.max() < SMALLEST:
+            continue
+        floor = weeks.lower(output, MINIMUM_FLOW_WINDOW, MINIMUM_FLOW_QUANTILE) * limits
+        minimum[zone] = pd.Series(floor[weeks.of_hour], record.time)
+        free = (output - minimum[zone]).clip(lower=0)
+        if causes.water_values and country_of(zone) in record.filling.columns:
+            bid = free.clip(upper=ELASTIC * output.mean())
+            elastic[zone] = weeks.smooth(weeks.mean(bid), RELEASE_WINDOW)[weeks.of_hour]
+            free -= bid
+        if not free.any():
+            continue
+        turbine = _turbine(free, facts["reservoir_mw"], usable[zone], limits)
+        for name, (power, layer) in _layers(zone, free.clip(0, turbine), turbine, limits).items():
+            inflow[name] = _inflow(record, zone, facts, layer, weeks, limits, quality)
+            size, level[name] = _levels(record, zone, facts, inflow[name], layer, limits)
+            storages[name] = (zone, power, size)
+    columns = ["zone", "turbine_max", "energy_max"]
+    table = pd.DataFrame.from_dict(storages, orient="index", columns=columns).assign(
+        technology="reservoir", pump_max=0.0, turbine_efficiency=1.0, pump_efficiency=1.0
+    )
     return Hydro(
-        table.rename_axis("name"),
-        pd.DataFrame(inflow, record.time).loc[time],
-        pd.DataFrame(minimum, record.time).loc[time],
+        table,
+        pd.DataFrame(inflow, record.time),
+        pd.DataFrame(level, range(len(record.time) + 1)),
+        pd.DataFrame(minimum, record.time),
+        pd.DataFrame(elastic, record.time),
     )
 
 
@@ -153,18 +159,3 @@ def _levels(
     centred = (size - path.min() - path.max()) / 2
     level = path + max(centred if stored is None else share * stored.iloc[0], -path.min())
     return float(np.ceil(max(size, level.max(), 1.0))), level
-
-
-def _pumped(
-    zone: str, own: pd.DataFrame, listed: pd.Series, usable: float, limits: bool
-) -> tuple[str | float, ...] | None:
-    seen = own["pumped"].quantile(PUMPED_QUANTILE) if "pumped" in own else 0.0
-    rated = max(listed["pumped_mw"], seen)
-    # Some zones report little or none of this output, so half the rating always counts.
-    turbine = round(usable * (max(seen, rated / 2) if limits else rated))
-    if turbine < SMALLEST:
-        return None
-    pump = round(listed["pump_share"] * turbine)
-    size = round(rated * (listed["pumped_hours"] or DEFAULT_HOURS))
-    efficiency = ONE_WAY_EFFICIENCY
-    return zone, "pumped", turbine, pump, size, efficiency, efficiency, size / 2, size / 2

@@ -5,21 +5,25 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from intrada.inputs.seasons import seasonal_floor
 from intrada.inputs.weeks import Weeks
 from intrada.sources.record import Record
 
 # Weeks over which a fleet's lowest output shows what it must produce whatever the price. In a
 # single dear week even the lowest output is the market's choice.
-WINDOW = {"nuclear": 3, "lignite": 9, "oil_shale": 9, "hard_coal": 9, "gas": 5}
+WINDOW = {"nuclear": 3, "lignite": 9, "oil_shale": 9, "hard_coal": 9, "gas": 5, "oil": 9}
 QUANTILE = 0.05
 CHP_QUANTILE = 0.3  # for a gas fleet with known CHP units, which follow heat through the day
 HEAT_LED_LOAD = 0.7  # share of capacity at which a CHP or gas unit covers its heat demand
 
 
 def weekly_must_run(
-    record: Record, units: pd.DataFrame, high: np.ndarray, weeks: Weeks
+    record: Record, units: pd.DataFrame, high: np.ndarray, weeks: Weeks, cold: np.ndarray | None
 ) -> np.ndarray:
-    """MW by week and unit. `high` is the least MW that a unit has available in each week."""
+    """MW by week and unit. `high` is the least MW that a unit has available in each week.
+
+    With `cold`, the season by week, the floor follows the calendar and not the observed output.
+    """
     must_run = np.zeros_like(high)
     p_min = units["p_min"].to_numpy()
     for (zone, kind), fleet in units.groupby(["zone", "type"]):
@@ -29,6 +33,8 @@ def weekly_must_run(
         floor = weeks.lower(output, WINDOW[kind], QUANTILE)
         if kind == "gas" and fleet["chp"].any():
             floor = weeks.smooth(weeks.lower(output, 1, CHP_QUANTILE), 2 * WINDOW[kind] + 1)
+        if cold is not None:
+            floor = seasonal_floor(str(kind), fleet, cold)
         columns = units.index.get_indexer(_in_order(fleet))
         can_run = high[:, columns] * (high[:, columns] >= p_min[columns])
         if kind == "nuclear":

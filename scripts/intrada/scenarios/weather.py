@@ -19,6 +19,7 @@ from intrada.scenarios.model import (
 from intrada.scenarios.simulate import Source, Zone
 from intrada.settings.validate import suggestion
 from intrada.tables.conventions import UNSTATED, Conventions
+from intrada.tables.names import respell
 from intrada.tables.read import find_table, read_table
 
 HISTORY_COLUMNS = ["time", "zone", "source", "forecast", "actual", "capacity"]
@@ -36,8 +37,14 @@ def read_weather(folder: Path, case: Case, conventions: Conventions = UNSTATED) 
     if path is None:
         return None
     table = read_table(
-        path, text=["zone"], numbers=SOURCES, required=["time", "zone"], conventions=conventions
+        path,
+        text=["zone"],
+        numbers=SOURCES,
+        required=["time", "zone"],
+        conventions=conventions,
+        units=dict.fromkeys(SOURCES, "MW"),
     )
+    table["zone"] = respell(table["zone"], case.zones)
     _check_forecasts(path, table, case)
     zones = {zone: _by_step(rows, case.time) for zone, rows in table.groupby("zone")}
     forecasts = {
@@ -49,13 +56,35 @@ def read_weather(folder: Path, case: Case, conventions: Conventions = UNSTATED) 
     forecasts["load"] = forecasts["load"].fillna(case.load)
     installed = pd.DataFrame()
     if path := find_table(folder, "installed"):
-        installed = read_table(path, text=["zone"], numbers=RENEWABLES, required=["zone"])
-        installed = installed.groupby("zone").sum(numeric_only=True)
+        installed = _read_installed(path, case.zones, conventions)
     return Weather(
         {source: frame.fillna(0.0) for source, frame in forecasts.items()},
         installed.reindex(index=case.zones, columns=RENEWABLES),
         read_history(folder, conventions),
     )
+
+
+def _read_installed(path: Path, zones: list[str], conventions: Conventions) -> pd.DataFrame:
+    table = read_table(
+        path,
+        text=["zone"],
+        numbers=RENEWABLES,
+        required=["zone"],
+        conventions=conventions,
+        units=dict.fromkeys(RENEWABLES, "MW"),
+    )
+    table["zone"] = respell(table["zone"], zones)
+    problems = [
+        f"{path}, column {name}: is no source. {suggestion(name, RENEWABLES)}"
+        for name in table.columns.difference(["zone", *RENEWABLES])
+    ]
+    problems += [
+        f"{path}: {zone!r} is no zone. {suggestion(zone, zones)}"
+        for zone in sorted(set(table["zone"]) - set(zones))
+    ]
+    if problems:
+        raise InputError(*problems)
+    return table.groupby("zone").sum(numeric_only=True)
 
 
 def _by_step(rows: pd.DataFrame, time: pd.DatetimeIndex) -> pd.DataFrame:
@@ -100,7 +129,10 @@ def read_history(folder: Path, conventions: Conventions = UNSTATED) -> pd.DataFr
     if path is None:
         return pd.DataFrame(columns=HISTORY_COLUMNS)
     history = read_table(
-        path, text=["zone", "source"], required=HISTORY_COLUMNS, conventions=conventions
+        path,
+        text=["zone", "source"],
+        required=HISTORY_COLUMNS,
+        conventions=conventions,
     )
     problems = [
         f"{path}, column source: {name!r} is unknown. {suggestion(name, SOURCES)}"

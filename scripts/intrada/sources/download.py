@@ -39,7 +39,8 @@ class Pinned(NamedTuple):
 
 
 def manifest() -> dict[str, Pinned]:
-    return {row[0]: Pinned(*row) for row in read_facts("manifest").itertuples(index=False)}
+    rows = read_facts("manifest")[list(Pinned._fields)].itertuples(index=False)
+    return {row[0]: Pinned(*row) for row in rows}
 
 
 def cached_path(name: str, cache: Path = DOWNLOADS) -> Path:
@@ -49,7 +50,7 @@ def cached_path(name: str, cache: Path = DOWNLOADS) -> Path:
 def fetch(name: str, mirror: str | None = None, cache: Path = DOWNLOADS) -> Path:
     """The manifest's file of this name. A cached copy with the wrong hash is fetched again."""
     if name not in manifest():
-        raise InputError(f"resources/manifest.csv lists no '{name}', only {', '.join(manifest())}.")
+        raise InputError(f"resources/manifest.csv lists no '{name}'; see its first column.")
     return fetch_pinned(manifest()[name], cached_path(name, cache), mirror)
 
 

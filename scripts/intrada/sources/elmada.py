@@ -16,6 +16,7 @@ from intrada.sources.record import (
     WEATHER_TYPES,
     Record,
     in_quarter_hours,
+    unique_names,
     year_hours,
 )
 
@@ -123,9 +124,7 @@ def _capacity(archive: ZipFile, year: int) -> pd.DataFrame:
 def _units(archive: ZipFile, year: int) -> pd.DataFrame:
     lists = [_german_units(archive, year), _other_units(archive, year)]
     units = pd.concat(lists, ignore_index=True).reindex(columns=UNIT_COLUMNS)
-    names = units["name"].str.replace(r"[\s,;\"]+", " ", regex=True).str.strip()
-    repeat = names.groupby(names).cumcount()
-    return units.assign(name=names.where(repeat == 0, names + " (" + (repeat + 1).map(str) + ")"))
+    return units.assign(name=unique_names(units["name"]))
 
 
 def _german_units(archive: ZipFile, year: int) -> pd.DataFrame:

@@ -36,12 +36,20 @@ THERMAL_TYPES = ("nuclear", "lignite", "oil_shale", "hard_coal", "gas", "oil")
 WEATHER_TYPES = ("wind_onshore", "wind_offshore", "solar")
 
 UNIT_COLUMNS = ["name", "zone", "type", "capacity", "technology", "built", "efficiency", "chp"]
+STORAGE_COLUMNS = ["name", "zone", "technology", "turbine", "pump", "energy"]
 QUALITY_COLUMNS = ["zone", "input", "label", "note"]
 
 
 def country_of(zone: str) -> str:
     """NO for the bidding zone NO_1."""
     return zone.partition("_")[0]
+
+
+def unique_names(names: pd.Series) -> pd.Series:
+    """Without what would break a CSV file, and numbered where they repeat."""
+    names = names.str.replace(r"[\s,;\"]+", " ", regex=True).str.strip()
+    repeat = names.groupby(names).cumcount()
+    return names.where(repeat == 0, names + " (" + (repeat + 1).map(str) + ")")
 
 
 def year_hours(year: int) -> pd.DatetimeIndex:
@@ -83,11 +91,19 @@ class Record:
     # Thermal units in service: UNIT_COLUMNS, of which the first four are required. `technology`
     # is one of resources/plant_classes.csv, and `built` is a year.
     units: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Pumped storage plants and batteries: STORAGE_COLUMNS, in MW and MWh.
+    storages: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # A row per zone, and in the column `reserve` the MW that it keeps spinning in each direction.
+    needs: pd.DataFrame = field(default_factory=pd.DataFrame)
     # MW unavailable: in all, with columns (zone, thermal type), and for single units by name.
     outages: pd.DataFrame = field(default_factory=pd.DataFrame)
     unit_outages: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Transfer capacity, a column per "FROM>TO".
     borders: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Scheduled net exchange, in the same columns.
+    schedules: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # By country, the share of its seasonal reservoirs that is full.
+    filling: pd.DataFrame = field(default_factory=pd.DataFrame)
     # MWh stored, a column per zone.
     reservoirs: pd.DataFrame = field(default_factory=pd.DataFrame)
     # A column per zone: net exports to all neighbours, and to those that are not in the record.
@@ -97,6 +113,8 @@ class Record:
     # for the whole record, where `generation` is no observation.
     prices: pd.DataFrame = field(default_factory=pd.DataFrame)
     statistics: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Likewise: € per MW and hour, in columns "ZONE:up" and "ZONE:down".
+    reserve_prices: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Errors to fit scenarios on, where they are not this record's forecasts against its actuals:
     # rows of time, zone, source, forecast, actual, capacity.
     forecast_history: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import typer
 
+from intrada.inputs.observed import with_prices
 from intrada.settings.inputs import InputSettings
 from intrada.settings.market import MarketSettings
 from intrada.sources.record import read_record
@@ -14,7 +15,9 @@ app = typer.Typer()
 
 
 @app.command()
-def table(record: Path, out: Path, inputs: str = "{}", market: str = "{}") -> None:
+def table(
+    record: Path, out: Path, inputs: str = "{}", market: str = "{}", mirror: str = ""
+) -> None:
     """Clear sample weeks of a complete record with each cause left out in turn."""
     settings = InputSettings.model_validate_json(inputs), MarketSettings.model_validate_json(market)
-    write_csv(causes_table(read_record(record), *settings), out)
+    write_csv(causes_table(with_prices(read_record(record), mirror), *settings), out)

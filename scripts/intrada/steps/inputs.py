@@ -1,5 +1,6 @@
 """Commands that retrieve data and build a study's base case."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,12 +10,14 @@ import typer
 from intrada.files import atomic
 from intrada.inputs.build import build_base, write_base
 from intrada.inputs.complete import complete, complete_generation
-from intrada.inputs.observed import write_observed
+from intrada.inputs.feed_in import forecast_history
+from intrada.inputs.observed import with_prices, write_observed
 from intrada.inputs.paper_2014 import record_2014
 from intrada.inputs.quality import Quality
 from intrada.settings.inputs import InputSettings
 from intrada.sources import elmada, year_2014
 from intrada.sources.download import fetch
+from intrada.sources.public.contents import contents
 from intrada.sources.record import read_record, write_record
 from intrada.tables.write import csv_text, write_csv
 
@@ -35,6 +38,29 @@ def paper_record(donor: Path, out: Path, mirror: str = "") -> None:
     write_record(record_2014(seen, read_record(donor), units), out)
 
 
+@app.command("public-files")
+def public_files(year: int, listing: Path, mirror: str = "") -> None:
+    """Retrieve all pinned files of a year, and name them in LISTING."""
+    paths = [fetch(file.name, mirror) for file in contents(year)]
+    with atomic(listing) as scratch:
+        scratch.write_text("".join(f"{path}\n" for path in paths), "utf-8")
+
+
+@app.command("public-record")
+def public_record(year: int, out: Path, history: str = "", mirror: str = "") -> None:
+    """Write the complete record of a year by bidding zone.
+
+    HISTORY is the record whose forecast errors stand in, for a year without forecasts.
+    """
+    from intrada.sources.public.assemble import read_year  # matplotlib is slow to import
+
+    record = complete(read_year(partial(fetch, mirror=mirror), year))
+    if history:
+        earlier = read_record(Path(history))
+        record = replace(record, forecast_history=forecast_history(earlier, earlier.zones))
+    write_record(record, out)
+
+
 @app.command("complete")
 def complete_record(raw: Path, out: Path) -> None:
     """Fill the holes of a record, and derive what it lacks."""
@@ -48,9 +74,11 @@ def base(record: Path, out: Path, settings: str = "{}") -> None:
 
 
 @app.command()
-def observed(record: Path, out: Path, settings: str = "{}") -> None:
+def observed(record: Path, out: Path, settings: str = "{}", mirror: str = "") -> None:
     """Write the prices, generation and net exports that a study is validated against."""
-    write_observed(read_record(record), InputSettings.model_validate_json(settings), out)
+    write_observed(
+        with_prices(read_record(record), mirror), InputSettings.model_validate_json(settings), out
+    )
 
 
 @app.command("fit-load")

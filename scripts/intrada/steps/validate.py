@@ -20,7 +20,9 @@ app = typer.Typer()
 
 
 @app.command()
-def results(study: Path, observed: str = "", variant: str = "", timezone: str = "UTC") -> None:
+def results(
+    study: Path, observed: str = "", variant: str = "", timezone: str = "UTC", beforehand: str = ""
+) -> None:
     """Reduce STUDY's case and both its runs, and compare them with what was observed."""
     runs = {run: Result(study / run) for run in RUNS}
     labels = [variant] if variant else []
@@ -29,7 +31,8 @@ def results(study: Path, observed: str = "", variant: str = "", timezone: str = 
         for label in labels
     }
     folder = Path(observed) if observed else None
-    _store(study_tables(read_case(study / "case"), runs, folder, timezone, variants), study)
+    blind = Result(study / "variants" / beforehand / "deterministic") if beforehand else None
+    _store(study_tables(read_case(study / "case"), runs, folder, timezone, variants, blind), study)
 
 
 @app.command()

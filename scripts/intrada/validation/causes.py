@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from intrada.case.arrays import to_system
-from intrada.inputs.build import build_base, chosen_zones, period
+from intrada.inputs.build import case_of, chosen_zones, period, prepare
 from intrada.inputs.feed_in import actuals
 from intrada.inputs.steps import hour_means
 from intrada.market.clearing import clear
-from intrada.settings.inputs import Causes, InputSettings
+from intrada.settings.inputs import InputSettings
 from intrada.settings.market import MarketSettings
 from intrada.sources.record import MARKET_TIME, WEATHER_TYPES, Record
 from intrada.validation.statistics import negative_hours
+from intrada.validation.yardsticks import battery_margin
 
 WEEK = 168
 
@@ -45,30 +46,47 @@ def causes_table(record: Record, inputs: InputSettings, market: MarketSettings) 
     actual = actuals(record, zone).loc[period(record, inputs)]
     residual_load = actual["load"] - actual[list(WEATHER_TYPES)].sum(axis=1)
     weeks = sample_weeks(residual_load, inputs.cause_weeks)
-    variants = {"all": inputs.causes}
-    variants |= {c: inputs.causes.model_copy(update={c: False}) for c, on in inputs.causes if on}
-    rows: list[tuple[str | float, ...]] = []
-    for name, causes in variants.items():
+    variants = {"all": inputs}
+    for cause in (name for name, on in inputs.causes if on):
+        causes = inputs.causes.model_copy(update={cause: False})
+        variants[cause] = inputs.model_copy(update={"causes": causes})
+    rows = []
+    for name, settings in variants.items():
         print(f"causes: {name} ({len(rows) + 1} of {len(variants)})", file=sys.stderr)
-        price = pd.concat([_prices(record, inputs, market, causes, *week)[zone] for week in weeks])
-        observed = record.prices.reindex(index=price.index, columns=[zone])[zone]
-        error = (price - observed).abs().mean()
-        negative = negative_hours(price.to_numpy())
-        rows.append((name, price.mean(), price.std(ddof=0), negative, error, zone, len(price)))
-    columns = ["cause", "mean", "std", "negative_hours", "mae", "zone", "hours"]
-    return pd.DataFrame(rows, columns=columns).round(2)
+        prices = weekly_prices(record, settings, market, weeks)
+        rows.append({"cause": name, **_measures(prices, record.prices, zone)})
+    return pd.DataFrame(rows).round(2)
 
 
-def _prices(
-    record: Record,
-    inputs: InputSettings,
-    market: MarketSettings,
-    causes: Causes,
-    start: date,
-    hours: int,
-) -> pd.DataFrame:
-    week = inputs.model_copy(update={"causes": causes, "start": start, "hours": hours})
-    case = build_base(record, week).case
-    outcome = clear(to_system(case, market.alpha, market.beta), market)
-    hourly = hour_means(outcome.price_day_ahead, 60 // inputs.step_minutes)
-    return pd.DataFrame(hourly.T, period(record, week), case.zones)
+def weekly_prices(
+    record: Record, inputs: InputSettings, market: MarketSettings, weeks: list[tuple[date, int]]
+) -> list[pd.DataFrame]:
+    """Hourly day-ahead prices of each of these periods, cleared alone and without errors."""
+    year, tables = prepare(record, inputs), []
+    for start, hours in weeks:
+        week = inputs.model_copy(update={"start": start, "hours": hours})
+        case = case_of(year, week)
+        outcome = clear(to_system(case, market.alpha, market.beta), market)
+        hourly = hour_means(outcome.price_day_ahead, 60 // inputs.step_minutes)
+        tables.append(pd.DataFrame(hourly.T, period(record, week), case.zones))
+    return tables
+
+
+def _measures(weeks: list[pd.DataFrame], observed: pd.DataFrame, zone: str) -> dict[str, object]:
+    prices = pd.concat(weeks)
+    seen = observed.reindex_like(prices).astype(float)
+    errors, price = (prices - seen).abs().mean(), prices[zone]
+    ours, real = (
+        sum(battery_margin(table.loc[week.index, zone].to_numpy()) for week in weeks)
+        for table in (prices, seen.interpolate(limit_direction="both").fillna(0.0))
+    )
+    return {
+        "mean": price.mean(),
+        "std": price.std(ddof=0),
+        "negative_hours": negative_hours(price.to_numpy()),
+        "mae": errors[zone],
+        "median_mae": errors.dropna().median(),
+        "battery_share": ours / real if real > 0 else np.nan,
+        "zone": zone,
+        "hours": len(price),
+    }

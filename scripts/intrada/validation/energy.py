@@ -94,3 +94,13 @@ def net_exports_check(runs: Mapping[str, Result], statistics: pd.DataFrame) -> p
     rows = statistics[statistics["zone"].isin(runs["stochastic"].zones.index)].dropna()
     exports = {run: result.zones["net_exports"] for run, result in runs.items()}
     return _beside(rows.set_index("zone")["twh"], exports).reset_index()
+
+
+def exchange_check(case: Case, runs: Mapping[str, Result], scheduled: pd.DataFrame) -> pd.DataFrame:
+    """Net exchange on each border of `scheduled`, which has a `line` and its `twh`."""
+    net = {}
+    for run, result in runs.items() if len(scheduled) else ():
+        carried = expected(result, "flow").sum() * case.step_hours
+        back = carried.rename(lambda line: ">".join(reversed(line.split(">"))))
+        net[run] = carried.sub(back, fill_value=0.0)
+    return _beside(scheduled.set_index("line")["twh"], net).reset_index()
