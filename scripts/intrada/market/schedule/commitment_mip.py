@@ -1,19 +1,18 @@
 """The market as a MIP whose commitments can be fixed in part, and solved with limited work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import linopy
 import numpy as np
+from numpy.typing import ArrayLike
 
 from intrada.market.iteration import Market
 from intrada.market.linear import LinearMarket
 from intrada.market.participants.network import Network
 from intrada.market.participants.units.commitments import HEADROOM, ON
 from intrada.system import Flags, Fleet, Floats, Ints, States, System
-from intrada.thermal.mip.formulation import add_units
-from intrada.thermal.mip.highs import programme_of
-from intrada.thermal.mip.rows import matrix_of, scaled
+from intrada.thermal.mip.formulation import add_units, commitment_bounds
+from intrada.thermal.mip.rows import Term, add_rows, add_variable, matrix_of, scaled, shape_of
 from intrada.thermal.problem import unit_of
 
 # Repair has already found a good start. On seeded cases, these steps then cost more than they save.
@@ -40,37 +39,40 @@ class CommitmentMip(LinearMarket):
         system, rows = market.system, market.units.rows
         super().__init__(system, market.premium, _uncovered_without_units(market))
         needed = self.day_ahead >= 0
-        for cost, sign in ((system.penalties.unserved, 1.0), (system.penalties.surplus, -1.0)):
-            self.add_entries(self.day_ahead, self.add_columns(cost, where=needed), sign)
+        for penalty, sign in ((system.penalties.unserved, 1.0), (system.penalties.surplus, -1.0)):
+            self.add_entries(self.day_ahead, self.add_columns(penalty, where=needed), sign)
         self.on = np.empty(market.units.on.shape, np.int64)  # the commitments' columns
-        self._limits = np.empty((2, *self.on.shape))
         fleet = _no_larger_than_needed(system)
         self.size = (rows.weight * fleet.high.max(axis=1)[rows.unit])[:, None]  # expected MW
         groups = 2 * rows.zone + fleet.intraday_start[rows.unit]
+        costs: list[Term] = []
         for group in np.unique(groups):
-            self._add_units(market, fleet, np.flatnonzero(groups == group))
+            costs += self._add_units(market, fleet, np.flatnonzero(groups == group))
         self.flush()
+        cost = matrix_of(costs, np.zeros(1, int), (1, self.column_count))
+        self.highs.changeColsCost(cost.nnz, cost.indices, cost.data)
+        self._limits = np.array(commitment_bounds([unit_of(fleet, u) for u in rows.unit]))[:, :, 0]
         self.highs.changeColsIntegrality(self.on.size, self.on.ravel(), np.ones(self.on.size, "B"))
         self.set_options(mip_rel_gap=0.0, **dict.fromkeys(SKIPPED, False))
 
-    def _add_units(self, market: Market, fleet: Fleet, members: Ints) -> None:
-        """`members` are rows of one zone, which all start intraday or all do not."""
+    def _add_units(self, market: Market, fleet: Fleet, members: Ints) -> list[Term]:
+        """`members` are rows of one zone, which all start intraday or all do not.
+
+        Returns their expected cost.
+        """
         unit, zone = market.units.rows.unit[members], market.units.rows.zone[members[0]]
-        at, model = market.nodes.of_zone(zone), linopy.Model()
+        at = market.nodes.of_zone(zone)
         balances, weight = self.balances[:, at], market.nodes.weight[at, None]
         units = [unit_of(fleet, u) for u in np.unique(unit).tolist()]
-        terms = add_units(model, units, len(weight), "", *(balances[1:] >= 0).any(axis=(1, 2)))
-        own, on = programme_of(model), terms.on.reshape(len(members), -1)
-        cost = matrix_of(scaled(terms.cost, weight), np.zeros(1, int), (1, len(own.lower)))
-        cost, risk = cost.toarray()[0], market.risk_cost[members]
-        cost[on] += risk[:, ON] + risk[:, HEADROOM] * (fleet.high - fleet.low)[unit]
-        limits = own.row_lower, own.row_upper
-        _, column = self.add_matrix(own.matrix, (cost, own.lower, own.upper), limits)
+        terms = add_units(self, units, len(weight), "", *(balances[1:] >= 0).any(axis=(1, 2)))
         supplies = terms.output, terms.reserve_up, terms.reserve_down, terms.sale
         for rows, supply in zip((*balances, self.day_ahead[zone]), supplies, strict=True):
-            for coefficient, labels in supply:
-                self.add_entries(rows, column[labels], coefficient)
-        self.on[members], self._limits[:, members] = column[on], (own.lower[on], own.upper[on])
+            for coefficient, columns in supply:
+                self.add_entries(rows, columns, coefficient)
+        self.on[members] = on = terms.on.reshape(len(members), -1)
+        risk = market.risk_cost[members]
+        per_hour = risk[:, ON] + risk[:, HEADROOM] * (fleet.high - fleet.low)[unit]
+        return [*scaled(terms.cost, weight), (per_hour, on)]
 
     def solve(self, start: States, free: Flags, enough: Callable[[int, float], bool]) -> Found:
         """Search for a better commitment.
@@ -102,6 +104,33 @@ class CommitmentMip(LinearMarket):
         return Found(
             on, info.objective_function_value, info.mip_dual_bound, info.simplex_iteration_count
         )
+
+
+@add_variable.register
+def _add_variable(
+    mip: CommitmentMip,
+    name: str,
+    shape: tuple[int, ...],
+    lower: ArrayLike = 0.0,
+    upper: ArrayLike = np.inf,
+    integer: bool = False,
+) -> Ints:
+    return mip.add_columns(np.zeros(shape), lower, upper)
+
+
+@add_rows.register
+def _add_rows(
+    mip: CommitmentMip,
+    name: str,
+    terms: Sequence[Term],
+    sign: str,
+    right: ArrayLike = 0.0,
+    where: ArrayLike = True,
+) -> None:
+    lower, upper = {"=": (right, right), "<=": (-np.inf, right), ">=": (right, np.inf)}[sign]
+    rows = mip.add_rows(lower, upper, np.full(shape_of(terms), where, bool))
+    for coefficient, columns in terms:
+        mip.add_entries(rows, columns, coefficient)
 
 
 def _uncovered_without_units(market: Market) -> Floats:

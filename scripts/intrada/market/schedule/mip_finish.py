@@ -6,18 +6,15 @@ hours. All limits count work and never time, so every run gives the same result.
 """
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from intrada.market.iteration import Market
+from intrada.market.schedule.commitment_mip import CommitmentMip
 from intrada.market.schedule.repair import Repaired, dispatched
 from intrada.market.size import gets_mip, gets_whole_mip
 from intrada.settings.market import MarketSettings
 from intrada.system import Flags, Floats, States
-
-if TYPE_CHECKING:
-    from intrada.market.schedule.commitment_mip import CommitmentMip
 
 CLOSED = 1e-7  # a relative gap that counts as none
 OPEN = 1e-3  # distance of a blend from the commitment above which it is open
@@ -53,9 +50,6 @@ def mip_finish(
     close = best.expected_cost - bound <= (CLOSED if whole else tolerance) * abs(bound)
     if close and market.uncovered().max() < 1e-3:
         return best, True
-    # Only now, since linopy takes half a second to load.
-    from intrada.market.schedule.commitment_mip import CommitmentMip
-
     mip, start = CommitmentMip(market), market.units.on
     found = mip.solve(start, np.abs(blend - start) > OPEN, _part_limit(tolerance))
     proved = False
@@ -86,7 +80,7 @@ def _part_limit(tolerance: float) -> Callable[[int, float], bool]:
 
 
 def _search_windows(
-    mip: "CommitmentMip",
+    mip: CommitmentMip,
     on: States,
     score: float,
     blend: Floats,

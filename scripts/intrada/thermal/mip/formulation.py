@@ -8,11 +8,10 @@ out. Every array here has the axes (unit, scenario, hour); an axis of length 1 i
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import linopy
 import numpy as np
 
 from intrada.system import FORCED_OFF, FORCED_ON, Floats, Ints
-from intrada.thermal.mip.rows import Term, add_rows, add_variable, earlier, scaled
+from intrada.thermal.mip.rows import Model, Term, add_rows, add_variable, earlier, scaled
 from intrada.thermal.problem import Unit
 
 SLACK = 1e-9  # MW; rounding must not make a limit bind
@@ -64,7 +63,7 @@ class _Group:
 
 
 def add_units(
-    model: linopy.Model,
+    model: Model,
     units: Sequence[Unit],
     scenarios: int,
     prefix: str = "",
@@ -127,7 +126,7 @@ def commitment_bounds(units: Sequence[Unit]) -> tuple[Floats, Floats]:
 
 
 def _add_commitment(
-    model: linopy.Model, prefix: str, group: _Group, shape: tuple[int, ...]
+    model: Model, prefix: str, group: _Group, shape: tuple[int, ...]
 ) -> _Commitment:
     free = group.first & (group.initial_hours == 0)
     may_start = ~free & (group.startup_limit >= group.low - SLACK)
@@ -146,9 +145,7 @@ def _add_commitment(
     return _Commitment(on, start, stop)
 
 
-def _add_start_costs(
-    model: linopy.Model, prefix: str, group: _Group, state: _Commitment
-) -> list[Term]:
+def _add_start_costs(model: Model, prefix: str, group: _Group, state: _Commitment) -> list[Term]:
     """Every start pays the cold cost, less a rebate if a stop lies in the hot or warm window."""
     windows = {
         "hot": (group.start_cost_hot, group.min_down, group.warm_after),
@@ -178,7 +175,7 @@ def _add_start_costs(
 
 
 def _add_reserve(
-    model: linopy.Model, name: str, group: _Group, state: _Commitment, shape: tuple[int, ...]
+    model: Model, name: str, group: _Group, state: _Commitment, shape: tuple[int, ...]
 ) -> list[Term]:
     """r ≤ reserve_max × on. The room for it is stated with the limits of output."""
     held: list[Term] = [(1, add_variable(model, name, shape))]
@@ -189,7 +186,7 @@ def _add_reserve(
 
 
 def _add_cost_steps(
-    model: linopy.Model, prefix: str, group: _Group, state: _Commitment, headroom: Ints
+    model: Model, prefix: str, group: _Group, state: _Commitment, headroom: Ints
 ) -> list[Term]:
     """The extra cost lies above Σ_{j ≤ k} extra_j × (output − above_j × on) for every step k.
 
@@ -241,7 +238,7 @@ def _trajectory(high: Floats, limit: Floats, ramp: Floats, min_up: Floats) -> li
 
 
 def _add_output_limits(
-    model: linopy.Model,
+    model: Model,
     prefix: str,
     group: _Group,
     state: _Commitment,
@@ -273,7 +270,7 @@ def _add_output_limits(
 
 
 def _add_ramps(
-    model: linopy.Model,
+    model: Model,
     prefix: str,
     group: _Group,
     state: _Commitment,

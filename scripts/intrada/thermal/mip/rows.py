@@ -2,38 +2,47 @@
 
 A unit's model is small, so linopy's alignment of labelled arrays would cost more than solving it.
 Here a variable is its array of labels, numpy broadcasts, and constraints enter in sparse form.
+
+Another kind of model can register its own `add_variable` and `add_rows`. It then never loads
+linopy, which takes longer than a small market does.
 """
 
 from collections.abc import Sequence
+from functools import singledispatch
+from typing import TYPE_CHECKING, Any
 
-import linopy
 import numpy as np
 import pandas as pd
-import xarray as xr
-from linopy.csr import Grid
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from intrada.system import Ints
 
+if TYPE_CHECKING:
+    import linopy
+
 AXES = ("unit", "scenario", "hour")
 ABSENT = -1  # linopy's label of a term that is left out
 
 Term = tuple[ArrayLike, Ints]  # coefficient × variable
+Model = Any  # a `linopy.Model`, or a kind that is registered
 
 
 def _axes(shape: tuple[int, ...]) -> list[pd.Index]:
     return [pd.RangeIndex(size, name=name) for name, size in zip(AXES, shape, strict=True)]
 
 
+@singledispatch
 def add_variable(
-    model: linopy.Model,
+    model: Model,
     name: str,
     shape: tuple[int, ...],
     lower: ArrayLike = 0.0,
     upper: ArrayLike = np.inf,
     integer: bool = False,
 ) -> Ints:
+    import xarray as xr
+
     least, most = (xr.DataArray(np.full(shape, side, float), dims=AXES) for side in (lower, upper))
     variable = model.add_variables(least, most, name=name, integer=integer)
     return variable.labels.to_numpy().astype(np.int64)
@@ -50,7 +59,7 @@ def scaled(terms: Sequence[Term], factor: ArrayLike) -> list[Term]:
     return [(np.multiply(coefficient, factor), labels) for coefficient, labels in terms]
 
 
-def _shape(terms: Sequence[Term]) -> tuple[int, ...]:
+def shape_of(terms: Sequence[Term]) -> tuple[int, ...]:
     return np.broadcast_shapes(*(np.shape(part) for term in terms for part in term))
 
 
@@ -67,9 +76,12 @@ def matrix_of(terms: Sequence[Term], row: Ints, shape: tuple[int, int]) -> spars
     return matrix
 
 
-def expression(model: linopy.Model, terms: Sequence[Term]) -> linopy.LinearExpression:
+def expression(model: "linopy.Model", terms: Sequence[Term]) -> "linopy.LinearExpression":
     """The sum of the terms, with the dimensions `AXES`."""
-    coefficients = np.empty((*_shape(terms), len(terms)))
+    import linopy
+    import xarray as xr
+
+    coefficients = np.empty((*shape_of(terms), len(terms)))
     labels = np.empty(coefficients.shape, dtype=np.int32)
     for position, term in enumerate(terms):
         coefficients[..., position], labels[..., position] = term
@@ -79,8 +91,9 @@ def expression(model: linopy.Model, terms: Sequence[Term]) -> linopy.LinearExpre
     return linopy.LinearExpression(data, model)
 
 
+@singledispatch
 def add_rows(
-    model: linopy.Model,
+    model: Model,
     name: str,
     terms: Sequence[Term],
     sign: str,
@@ -88,7 +101,10 @@ def add_rows(
     where: ArrayLike = True,
 ) -> None:
     """Add `sum of terms <sign> right` in the places `where` it is needed."""
-    shape = _shape(terms)
+    import linopy
+    from linopy.csr import Grid
+
+    shape = shape_of(terms)
     needed = np.full(shape, where, dtype=bool)
     places = np.flatnonzero(needed)
     if not len(places):
