@@ -170,7 +170,7 @@ def _solve_if_small(source: Source) -> None:
         options = {"output_flag": False, "threads": 1, "mip_max_nodes": NODES}
         # Without a solution the levels follow a rule, of which the user is warned.
         with suppress(Exception):
-            network.optimize(solver_name="highs", solver_options=options, io_api="direct")
+            network.optimize(solver_name="highs", solver_options=options, log_to_console=False)
 
 
 def _with_levels(
