@@ -81,6 +81,12 @@ def test_a_file_that_nearly_matches_is_warned_of(tmp_path, caplog, file):
     assert [f"{file}: is not read. Did you mean" in text for text in caplog.messages] == [True]
 
 
+def test_a_time_table_may_have_remarks_and_a_row_of_dashes(tmp_path, caplog):
+    load = "time,DE,Remarks\n,-,\n2018-01-08T00:00Z,80,\n2018-01-08T01:00Z,150,checked\n"
+    assert read(tmp_path, load=load).load.to_dict("list") == {"DE": [80, 150]}
+    assert "'Remarks' holds text" in caplog.text
+
+
 def test_a_header_may_state_the_time_zone(tmp_path):
     for header, hour in (("Time (UTC)", 0), ("time [UTC+1]", 23), ("time (Europe/Athens)", 22)):
         load = LOAD.replace("time,DE", f"{header},DE (MW)").replace("Z", "")

@@ -8,6 +8,7 @@ from pathlib import Path
 from intrada.case.build import HEADERS, NEEDED, build_case
 from intrada.case.model import Case
 from intrada.case.schema import BESIDE, PRICE_TABLES
+from intrada.case.steps import KEYS
 from intrada.errors import InputError
 from intrada.tables.config import read_config
 from intrada.tables.conventions import Conventions
@@ -55,7 +56,7 @@ def read_case(
             return None
         table = open_table(path, HEADERS[name], problems, conventions)
         hashes[path.name] = file_hash(path)
-        if len(table):
+        if len(table) and set(table.columns) - set(KEYS):
             filled.add(name)
         return table
 

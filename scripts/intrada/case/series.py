@@ -59,6 +59,17 @@ def match_columns(table: Table, declared: TimeTable, known: Iterable[str]) -> No
     """Respell the headers as `known`, without the units that they state."""
     units = dict.fromkeys(known, declared.unit) | dict.fromkeys(declared.required, "")
     match_headers(table, KEYS[:1], units, declared.unit)
+    for name in table.columns:
+        if name not in units and name not in KEYS and _is_remarks(table, name):
+            log.warning("%s: the column %r holds text, and has no effect.", table.label, name)
+            table.cells = table.cells.drop(columns=name)
+
+
+def _is_remarks(table: Table, column: str) -> bool:
+    if table.cells[column].dtype.kind in "iuf":
+        return False
+    cells = table.text(column)
+    return bool(cells.str.match(r"[^\W\d]").any() and not cells.str.match(r"\W?\d").any())
 
 
 def value_columns(table: Table, declared: TimeTable, known: Sequence[str]) -> list[str]:

@@ -71,8 +71,6 @@ def write_new_case(
 
 def _write_tables(case: Case, paths: Mapping[str, Path]) -> None:
     for name, frame in case_frames(case).items():
-        if frame.columns.empty and name != "load":
-            frame = frame.iloc[:0]  # rows of nothing but times would only slow the reading
         if paths[name].suffix == ".parquet":
             write_parquet(frame, paths[name])
         else:

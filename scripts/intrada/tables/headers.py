@@ -79,7 +79,8 @@ def _take_row_of_units(table: Table, wanted: list[str]) -> dict[int, str]:
     cells = [as_name(cell) for cell in table.cells.iloc[0]]
     if any(re.match(r"[-+.,]?\d(?![/-]\D|-1$)", cell) for cell in cells):
         return {}
-    if not any(is_measure(cells[at]) and cells[at] != "-" for at in numeric):
+    named = any(is_measure(cells[at]) and cells[at] != "-" for at in numeric)
+    if not named and "".join(cells).strip("-()[] "):
         return {}
     table.cells = table.cells.iloc[1:]
     return {at: cell for at, cell in enumerate(cells) if cell.strip("-()[] ")}

@@ -139,7 +139,7 @@ class Table:
             values[:, ~written] = chosen.loc[:, ~written].to_numpy(np.float64, na_value=np.nan)
             values[:, written], wrong[:, written] = self._parse(chosen.loc[:, written])
             for at in np.flatnonzero(wrong.any(axis=0) & chosen.columns.isin(list(optional))):
-                wrong[:, at] &= ~self.text(columns[at]).str.lower().isin(NO_VALUE).to_numpy()
+                wrong[:, at] &= ~self.text(columns[int(at)]).str.lower().isin(NO_VALUE).to_numpy()
             self.refuse(wrong, columns, "is not a number. Write digits only, without a unit.")
         if (must := pd.Index(columns).isin(list(needed))).any():
             self.refuse(np.isnan(values) & ~wrong & must, columns, "needs a number.")
