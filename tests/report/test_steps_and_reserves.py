@@ -2,6 +2,7 @@
 
 import matplotlib.dates as dates
 import numpy as np
+import pandas as pd
 import pytest
 from support.outcomes import full_case
 from support.studies import validated_study
@@ -73,3 +74,11 @@ def test_the_bars_of_a_technology_add_up_to_its_margin(study):
     assert "Reserve revenue" in [bars.get_label() for bars in panel.containers]
     total = sum(bars.datavalues for bars in panel.containers)
     np.testing.assert_allclose(total, panel.lines[0].get_xdata(), atol=1e-6)
+
+
+def test_figure_5_runs_on_through_the_repeated_hour():
+    time = pd.date_range("2024-10-27T00:00Z", periods=8, freq="15min").tz_convert("Europe/Berlin")
+    week = {"time": time.astype(str), "timezone": "Europe/Berlin", "zone": "DE", "day_ahead": 1.0}
+    (panel,) = prices.figure_5_prices(pd.DataFrame(week)).axes
+    assert set(np.diff(panel.lines[0].get_xdata()) / np.timedelta64(1, "m")) == {15}
+    assert panel.get_xlabel() == "Time (2024, UTC+02:00)"

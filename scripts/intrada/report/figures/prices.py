@@ -23,7 +23,15 @@ def figure_5_prices(
     up to 1.5 box heights beyond it, and crosses are the scenarios further out.
     """
     drawing, (panel,) = style.subplots(width=style.PAGE, height=3.0)
-    time = clock(price_week)
+    time, timezone = clock(price_week), price_week["timezone"].iloc[0]
+    if not time.is_unique:
+        # Autumn's repeated hour would fold the line back on itself.
+        offset = pd.Timestamp(price_week["time"].iloc[0]).tzinfo
+        for table in (price_week, price_week_outliers):
+            if table is not None:
+                utc = pd.to_datetime(table["time"], utc=True)
+                table["time"] = utc.dt.tz_convert(offset).astype(str)
+        time, timezone = clock(price_week), str(offset)
     panel.plot(
         time,
         price_week["day_ahead"],
@@ -39,7 +47,7 @@ def figure_5_prices(
     if price_week_outliers is not None:
         _outliers(panel, price_week, price_week_outliers)
     panel.set_xlim(time[0] - _HOUR, time[-1] + _HOUR)
-    time_axis(panel, f"{time[len(time) // 2].year}, {price_week['timezone'].iloc[0]}")
+    time_axis(panel, f"{time[len(time) // 2].year}, {timezone}")
     panel.set_ylabel(f"Price in {short(price_week['zone'].iloc[0])} (€/MWh)")
     style.legend_above(drawing, columns=6)
     return drawing
