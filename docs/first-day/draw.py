@@ -34,7 +34,7 @@ def prices(result: intrada.Result) -> pd.DataFrame:
 
 
 def price_table(result: intrada.Result) -> str:
-    rows = prices(result).loc[[3, 13, 18]]
+    rows = prices(result).loc[[12, 17, 18]]
     lines = [f"| Price in €/MWh | {' | '.join(rows.columns)} |", "|---|---:|---:|---:|---:|"]
     for hour, row in rows.iterrows():
         lines.append(f"| at {hour:02}:00 | {' | '.join(f'{price:.1f}' for price in row)} |")
