@@ -39,7 +39,7 @@ owner = studies.owner
 # any rule, because where a file came from is no reason to fetch it again. It is no part of a command
 # either, because those are printed and its URL may hold a password.
 PYTHON = shlex.quote(sys.executable)
-os.environ["INTRADA_RUN_MIRROR"] = settings(STUDY).mirror or ""
+os.environ.update(INTRADA_RUN_MIRROR=settings(STUDY).mirror or "")
 shell.prefix(
     'set -euo pipefail; mirror=$INTRADA_RUN_MIRROR; intrada() ( exec {PYTHON} -P -m intrada "$@" ); '
 )

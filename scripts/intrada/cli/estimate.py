@@ -53,7 +53,7 @@ class Estimate:
             self.taken[rule].append(now - began)
 
     def seconds_left(self, now: float) -> float:
-        pace = self._pace()
+        pace = self._pace(now)
 
         def expected(rule: str) -> float:
             return fmean(self.taken[rule]) if rule in self.taken else pace * self._typical(rule)
@@ -74,8 +74,11 @@ class Estimate:
         once, per_week = durations()["rules"].get(rule, {}).get("seconds", (2, 0))
         return once + per_week * self.weeks
 
-    def _pace(self) -> float:
-        # A cache or a network sets the time of the others.
-        telling = {r: t for r, t in self.taken.items() if r not in ("compile_solver", "download")}
-        typical = sum(len(times) * self._typical(rule) for rule, times in telling.items())
-        return (PRIOR + sum(map(sum, telling.values()))) / (PRIOR + typical)
+    def _pace(self, now: float) -> float:
+        """Seconds taken per second in the table, by the finished jobs and the overdue ones."""
+        jobs = [(rule, len(times), sum(times)) for rule, times in self.taken.items()]
+        jobs += [(r, 1, now - t) for r, t in self.running.values() if now - t > self._typical(r)]
+        # A cache or a network sets the time of these two.
+        jobs = [job for job in jobs if job[0] not in ("compile_solver", "download")]
+        typical = sum(count * self._typical(rule) for rule, count, _ in jobs)
+        return (PRIOR + sum(seconds for *_, seconds in jobs)) / (PRIOR + typical)
