@@ -14,6 +14,11 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphin
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 myst_dmath_double_inline = True
+# With this package, \_ in \text is an underscore, as it is in LaTeX.
+mathjax3_config = {
+    "loader": {"load": ["[tex]/textmacros"]},
+    "tex": {"packages": {"[+]": ["textmacros"]}},
+}
 highlight_language = "none"
 default_role = "literal"
 autodoc_member_order = "bysource"
@@ -31,7 +36,7 @@ html_copy_source = False
 # pattern, and a page that is named nowhere goes last.
 NAVIGATION = {
     "Running it": ["reproduction", "api", "report", "what-if", "price-taking", "cluster"],
-    "Tutorials": ["tutorials/*"],
+    "Tutorials": ["tutorials/risk-aversion", "tutorials/germany-2030", "tutorials/*"],
     "The model": ["model", "scenarios", "data", "entsoe"],
     "How it is solved": ["algorithms", "method", "unit-solver", "benders"],
     "How good it is": ["validation", "paper-claims", "benchmarks"],

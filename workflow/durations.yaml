@@ -1,6 +1,7 @@
 # What `intrada studies` and the progress display go by. Nothing here changes a result.
 
-# Minutes from an empty folder to the report, on two cores of an AMD EPYC.
+# Minutes from an empty folder to the report, on two cores of an AMD EPYC; rounded, and
+# for whole years added up from their parts.
 studies:
   quick: 3
   europe-2017: 25
