@@ -23,7 +23,7 @@ from intrada.thermal.benders.cuts import VARIANTS
 from intrada.thermal.benders.subproblems import FeasibilityCut, Recourse
 from intrada.thermal.mip.closed import solve_closed
 from intrada.thermal.mip.extensive import Plan, value_of
-from intrada.thermal.mip.highs import LiveModel
+from intrada.thermal.mip.highs import LiveModel, Programme
 from intrada.thermal.problem import Tolerance
 from intrada.thermal.solvers import unit_solver
 from intrada.thermal.tail import tail_of
@@ -292,6 +292,15 @@ def test_the_tail_splits_the_scenario_on_the_quantile():
     assert tail.value_at_risk == 10
     assert tail.weights == pytest.approx([0, 0.5, 0.5])
     assert tail.excess == pytest.approx([0, 20, 0])
+
+
+def test_a_cutoff_excludes_what_costs_more_and_leaves_no_trace():
+    """x + y ≥ 1.5 in whole numbers, at a cost of 1 each."""
+    row, ones = sparse.csr_array(np.ones((1, 2))), np.ones(2)
+    live = LiveModel(Programme(row, np.array([1.5]), np.array([np.inf]), 0 * ones, ones, ones > 0))
+    live.set_costs(np.arange(2), 1.0)
+    assert live.solve_mip(EXACT, cutoff=1.9) is None
+    assert live.solve_mip(EXACT).values.sum() == 2
 
 
 def test_starts_and_cutoffs_reach_the_branch_and_bound(monkeypatch):

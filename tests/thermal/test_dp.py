@@ -150,6 +150,14 @@ def test_the_fleet_is_bracketed_alike_on_one_thread_and_two():
     assert np.array_equal((objective, bound), fleet_optima(fleet, prices, Tolerance(), 2))
 
 
+def test_blank_limits_do_not_bind_a_huge_unit():
+    limits = dict.fromkeys(("ramp_up", "ramp_down", "startup_limit", "shutdown_limit"), np.inf)
+    hourly = {"low": np.zeros(3), "high": np.full(3, 1e12), "forced": np.zeros(3, np.int8)}
+    unit = random_unit(np.random.default_rng(0), 3, initial_hours=-9, **limits, **hourly)
+    found = solve_dp(unit, day_ahead_only(np.array([100.0, 0.0, 100.0])), TIGHT)
+    assert found.output.tolist() == [[1e12, 0, 1e12]]
+
+
 def test_cvar_splits_the_scenario_on_the_quantile():
     losses, probability = np.array([10.0, 40.0, 20.0]), np.array([0.6, 0.1, 0.3])
     assert risk_objective(losses, probability, 0.8, 2.0) == pytest.approx(16 + 2 * 30)

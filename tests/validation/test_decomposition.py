@@ -6,12 +6,18 @@ import pytest
 from support.cases import random_case
 from support.units import random_prices
 
+from intrada.case.prices import read_prices
+from intrada.case.read import read_case
 from intrada.case.write import write_case
 from intrada.errors import SolverError
 from intrada.report.draw import draw
 from intrada.report.stored import read_stored
+from intrada.settings.market import MarketSettings
 from intrada.steps import decomposition as step
 from intrada.tables.write import write_csv
+from intrada.thermal.mip.closed import solve_closed
+from intrada.thermal.problem import Tolerance
+from intrada.validation.decomposition import screening
 from intrada.validation.decomposition.claims import claims, verdict
 from intrada.validation.decomposition.estimates import Estimate, break_even, saving, select
 from intrada.validation.decomposition.sample import resampled, stratified
@@ -31,9 +37,9 @@ EXHIBITS = {
 def test_the_sample_is_seeded_and_proportional():
     kinds = ["coal"] * 30 + ["gas"] * 60 + ["oil"] * 10
     units = pd.DataFrame({"name": range(100), "technology": kinds})
-    models = units.merge(pd.DataFrame({"week": range(52)}), how="cross")
+    models = units.merge(pd.DataFrame({"slice": range(52)}), how="cross")
     sample = stratified(models, 40, seed=1)
-    counts = sample.groupby(["technology", sample["week"] // 13]).size()
+    counts = sample.groupby(["technology", sample["slice"] // 13]).size()
     assert counts.tolist() == [3] * 4 + [6] * 4 + [1] * 4
     assert sample.equals(stratified(models, 40, seed=1))
     assert not sample.equals(stratified(models, 40, seed=2))
@@ -80,6 +86,7 @@ def test_savings_compare_each_model_with_itself():
         ((20, 10, 30), "weaker"),
         ((20, -10, 50), "undecided"),
         ((2, -5, 9), "fails"),
+        ((4, 1, 9), "fails"),
         ((-30, -40, -20), "fails"),
     ],
 )
@@ -120,7 +127,7 @@ def test_claims_follow_the_measurements():
 
 
 def test_solvers_that_contradict_each_other_stop_the_benchmark():
-    row = {"name": "a", "week": 0, "solver": "dp", "objective": -100.0, "bound": -100.0}
+    row = {"name": "a", "day": 0, "solver": "dp", "objective": -100.0, "bound": -100.0}
     with pytest.raises(SolverError, match="closed proves a bound"):
         check_agreement([row, row | {"solver": "closed", "objective": -90.0, "bound": -95.0}])
 
@@ -137,9 +144,12 @@ def stored_study(folder, **options):
         write_csv(intraday, folder / "prices/prices_intraday.csv")
 
 
-def measure(folder, command, **options):
+def measure(folder, command, changed=None, **options):
     settings = {
         "sample": 4,
+        "marginal_sample": 0,
+        "ramp_sample": 0,
+        "repeats": 1,
         "sensitivity_sample": 1,
         "scaling_sample": 1,
         "scenario_counts": [2, 9],
@@ -149,7 +159,7 @@ def measure(folder, command, **options):
         folder / "case",
         folder / "prices",
         out,
-        json.dumps(settings),
+        json.dumps(settings | (changed or {})),
         '{"slice_hours": 12}',
         **options,
     )
@@ -170,6 +180,33 @@ def test_from_a_stored_study_to_every_figure_and_table(tmp_path):
     assert len(scaling) == 8 and set(scaling["fleet_models"]) == {6}
     assert (select(scaling, "closed")["peak_mb"] > 0).all()
     assert {exhibit.name for exhibit in draw(tmp_path, EXHIBITS)} == EXHIBITS
+
+
+def test_the_hard_samples_hold_only_hard_models_and_get_verdicts_of_their_own(tmp_path):
+    stored_study(tmp_path)
+    units = pd.DataFrame({"name": ["base", "cycler", "idle", "slow"], "zone": "DE"})
+    units = units.assign(p_max=100, p_min=20, marginal_cost=[10, 90, 500, 90], start_cost_hot=100)
+    units["ramp_up"] = units["ramp_down"] = [10, 400, 10, 10]
+    for table in ("availability", "must_run", "marginal_cost"):
+        for path in (tmp_path / "case").glob(f"{table}.*"):
+            path.unlink()
+    units.to_csv(tmp_path / "case/units.csv", index=False)
+    priced = read_prices(tmp_path / "prices", read_case(tmp_path / "case"))
+
+    def drawn(name):
+        return list(screening.draw(priced, MarketSettings(), name, 4, seed=1))
+
+    assert [model.name for model in drawn("marginal")] == ["cycler", "slow"]
+    (slow,) = drawn("ramps")
+    assert (slow.name, len(slow.unit.low), slow.unit.ramp_up) == ("slow", 96, 2.5)
+    assert slow.unit.startup_limit == 20
+
+    runs = measure(tmp_path, step.runs, {"sample": 1, "marginal_sample": 1, "ramp_sample": 1})
+    stored = select(runs[runs["sample"] == "ramps"], "closed")["objective"].item()
+    best = solve_closed(slow.unit, slow.prices, Tolerance()).objective / 4
+    assert stored == pytest.approx(best, rel=0.03)
+    assert claims(runs, None, None)["sample"].nunique() == 3
+    assert len(draw(tmp_path, EXHIBITS)) == 5
 
 
 def test_a_case_without_an_intraday_market_has_nothing_to_measure(tmp_path):

@@ -3,9 +3,10 @@
 MODELS_PER_JOB = 500
 JOBS_FOR_ALL_MODELS = 100
 PRICE_METHOD_TABLES = ("method_summary", "method_history", "method_prices")
+HARD_SAMPLES = ("marginal_sample", "ramp_sample")
 BENCHMARK_SWEEPS = {
     "sensitivity": ["sensitivity_sample"],
-    "scaling": ["scaling_sample", "scenario_counts"],
+    "scaling": ["scaling_sample", "scenario_counts", "hard_scenario_counts", *HARD_SAMPLES],
 }
 
 

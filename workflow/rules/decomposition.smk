@@ -20,7 +20,7 @@ rule decomposition_part:
     params:
         case=subpath(input.case, parent=True),
         prices=subpath(input.day_ahead, parent=True),
-        settings=benchmark_settings("sample"),
+        settings=benchmark_settings("sample", "repeats", *HARD_SAMPLES),
         market=section("market", "alpha", "beta", "slice_hours", "benders"),
     shell:
         "intrada step decomposition runs {params.case:q} {params.prices:q} {output.table:q}"

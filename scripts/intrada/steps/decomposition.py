@@ -14,8 +14,9 @@ from intrada.settings.decomposition import DecompositionSettings
 from intrada.settings.market import MarketSettings
 from intrada.tables.write import write_csv
 from intrada.thermal.problem import Tolerance
-from intrada.validation.decomposition.sample import Instance, instances, population, stratified
+from intrada.validation.decomposition.sample import Instance, population
 from intrada.validation.decomposition.scaling import scale_scenarios
+from intrada.validation.decomposition.screening import draw
 from intrada.validation.decomposition.timing import Row, time_risk_settings, time_solvers
 
 app = typer.Typer()
@@ -23,7 +24,6 @@ app = typer.Typer()
 
 class Bench(NamedTuple):
     priced: PricedCase
-    models: pd.DataFrame
     settings: DecompositionSettings
     market: MarketSettings
 
@@ -31,18 +31,17 @@ class Bench(NamedTuple):
     def tolerance(self) -> Tolerance:
         return Tolerance(self.settings.abs_tol, self.settings.rel_tol)
 
-    def sample(self, size: int | str, share: slice = slice(None)) -> Iterator[Instance]:
-        chosen = stratified(self.models, size, self.settings.seed).iloc[share]
-        for number, instance in enumerate(instances(self.priced, chosen, self.market), 1):
-            print(f"{number}/{len(chosen)} {instance.name}, week {instance.week}", file=sys.stderr)
+    def sample(self, name: str, size: int | str, share: slice = slice(None)) -> Iterator[Instance]:
+        chosen = draw(self.priced, self.market, name, size, self.settings.seed, share)
+        for number, instance in enumerate(chosen, 1):
+            print(f"{name} {number}: {instance.name}, day {instance.day}", file=sys.stderr)
             yield instance
 
 
 def _bench(case: Path, prices: Path, settings: str, market: str) -> Bench:
     clearing = MarketSettings.model_validate_json(market)
     priced = read_prices(prices, read_case(case))
-    models = population(priced, clearing.slice_hours)
-    return Bench(priced, models, DecompositionSettings.model_validate_json(settings), clearing)
+    return Bench(priced, DecompositionSettings.model_validate_json(settings), clearing)
 
 
 def _write(rows: Iterable[Row], out: Path, **constants: int) -> None:
@@ -61,11 +60,18 @@ def runs(
     part: int = 0,
     parts: int = 1,
 ) -> None:
-    """Time every solver on the sample, or on one of several equal parts of it."""
+    """Time every solver on the samples, or on one of several equal parts of them."""
     bench = _bench(case, prices, settings, market)
-    sample = bench.sample(bench.settings.sample, slice(part, None, parts))
-    benders = bench.market.benders
-    rows = time_solvers(sample, bench.tolerance, benders, bench.settings.seed + part)
+    benders, seed, repeats = (
+        bench.market.benders,
+        bench.settings.seed + part,
+        bench.settings.repeats,
+    )
+    rows: list[Row] = []
+    for name, size in bench.settings.sizes.items():
+        sample = bench.sample(name, size, slice(part, None, parts))
+        timed = time_solvers(sample, bench.tolerance, benders, seed, repeats)
+        rows += ({"sample": name, **row} for row in timed)
     _write(rows, out, gamma=benders.gamma)
 
 
@@ -75,7 +81,7 @@ def sensitivity(
 ) -> None:
     """Time the solvers at several values of alpha and beta."""
     bench = _bench(case, prices, settings, market)
-    sample = bench.sample(bench.settings.sensitivity_sample)
+    sample = bench.sample("representative", bench.settings.sensitivity_sample)
     _write(time_risk_settings(sample, bench.tolerance, bench.market.benders.max_iterations), out)
 
 
@@ -83,7 +89,11 @@ def sensitivity(
 def scaling(case: Path, prices: Path, out: Path, settings: str = "{}", market: str = "{}") -> None:
     """Measure build time, solving time and memory by number of scenarios."""
     bench = _bench(case, prices, settings, market)
-    sample = list(bench.sample(bench.settings.scaling_sample))
-    counts, limit = bench.settings.scenario_counts, bench.market.benders.max_iterations
-    rows = scale_scenarios(sample, counts, bench.tolerance, limit, bench.settings.seed)
-    _write(rows, out, fleet_models=len(bench.models))
+    chosen, limit = bench.settings, bench.market.benders.max_iterations
+    rows: list[Row] = []
+    for name in chosen.sizes:
+        counts = chosen.scenario_counts if name == "representative" else chosen.hard_scenario_counts
+        sample = list(bench.sample(name, chosen.scaling_sample))
+        measured = scale_scenarios(sample, counts, bench.tolerance, limit, chosen.seed)
+        rows += ({"sample": name, **row} for row in measured)
+    _write(rows, out, fleet_models=len(population(bench.priced, bench.market.slice_hours)))

@@ -10,7 +10,7 @@ from intrada.system import FORCED_OFF, NEVER, Fleet, Floats, States
 from intrada.thermal.problem import Unit
 
 SLACK = 1e-7  # MW by which rounding may exceed a limit
-UNLIMITED = 1e9  # MW; finite, so that 0 hours × ramp is 0
+UNLIMITED = 1e18  # MW, beyond any unit's size; finite, so that 0 hours × ramp is 0
 ZERO = cast(int, np.int64(0))  # for a literal 0, numba would compile a callee a second time
 
 Rule = Any  # one record of a `Rules` array

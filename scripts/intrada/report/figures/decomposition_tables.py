@@ -1,5 +1,7 @@
 """Tables I and II of the paper, the sensitivity to risk aversion, and the verdict on its claims."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from intrada.report.exhibits import table
@@ -8,7 +10,13 @@ from intrada.report.typeset import MISSING, number
 from intrada.system import Floats
 from intrada.validation.decomposition import paper
 from intrada.validation.decomposition.claims import claims
-from intrada.validation.decomposition.estimates import limits_hit, saving, seconds, select
+from intrada.validation.decomposition.estimates import (
+    by_sample,
+    limits_hit,
+    saving,
+    seconds,
+    select,
+)
 
 NAMES = {solver: look["label"] for solver, look in LOOKS.items()} | {"hybrid": "Hybrid"}
 
@@ -23,12 +31,21 @@ def _percent_saved(new: float, old: float) -> str:
     return number(100 * (1 - new / old), 0)
 
 
+def _per_sample(runs: pd.DataFrame, rows: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+    parts = {name: rows(part) for name, part in by_sample(runs).items()}
+    return pd.concat(parts, names=["Sample"]).reset_index("Sample").reset_index(drop=True)
+
+
 @table("benchmarks", "Benders variants and their extensions (the paper's table I)")
 def table_1_variants(decomposition_runs: pd.DataFrame) -> pd.DataFrame:
-    """Mean processor time per unit and week ± its standard error, without and with MIP starts and
+    """Mean processor time per model ± its standard error, without and with MIP starts and
     cut-offs. Savings carry their 95% interval. A run that hit the iteration limit counts with the
     time that it had taken by then. The paper's times are from its own cluster."""
-    runs, rows = decomposition_runs, []
+    return _per_sample(decomposition_runs, _variants)
+
+
+def _variants(runs: pd.DataFrame) -> pd.DataFrame:
+    rows = []
     for solver in ("benders-classic", "benders-single", "benders-multi"):
         plain, extended = seconds(runs, solver, extensions=False), seconds(runs, solver)
         printed = [MISSING] * 3
@@ -51,12 +68,16 @@ def table_1_variants(decomposition_runs: pd.DataFrame) -> pd.DataFrame:
 
 @table("benchmarks", "Closed, Benders and hybrid (the paper's table II)")
 def table_2_solvers(decomposition_runs: pd.DataFrame) -> pd.DataFrame:
-    """Mean processor time per unit and week ± its standard error, on models already built, and the
+    """Mean processor time per model ± its standard error, on models already built, and the
     saving against closed with its 95% interval. Hybrid chose its solver at slightly different
     prices, as in an earlier price iteration. The paper's hybrid solved 1.16% closed."""
-    closed, printed, rows = seconds(decomposition_runs, "closed"), paper.SOLVER_SECONDS, []
+    return _per_sample(decomposition_runs, _solvers)
+
+
+def _solvers(sample: pd.DataFrame) -> pd.DataFrame:
+    closed, printed, rows = seconds(sample, "closed"), paper.SOLVER_SECONDS, []
     for solver in ("closed", "benders-multi", "hybrid", "benders-classic", "dp"):
-        runs = select(decomposition_runs, solver)
+        runs = select(sample, solver)
         times, cited = runs["seconds"].to_numpy(float), printed.get(solver)
         compared = solver != "closed"
         rows.append(
@@ -94,6 +115,8 @@ def paper_claims(
     decomposition_sensitivity: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Our figure, with its 95% interval in brackets. Weaker: the effect is there, but smaller than
-    claimed. Undecided: the interval covers the claim, but the estimate does not establish it."""
+    claimed. Undecided: the interval covers the claim, but the estimate does not establish it. Only
+    the representative sample stands for a fleet, as the paper's figures do; the others are chosen
+    to be hard."""
     found = claims(decomposition_runs, decomposition_scaling, decomposition_sensitivity)
     return found.rename(columns=str.capitalize)

@@ -26,7 +26,7 @@ OPTIONS: dict[str, bool | float | str] = {
     "mip_detect_symmetry": False,
     "mip_find_analytic_centre": False,
     # Where it is not, a few branches close the gap sooner than sub-MIPs, cuts or strong branching.
-    # On German units near the margin, this made the master and the closed model 2 to 5 times as fast.
+    # On German units near the margin, this made masters and closed models 2 to 5 times as fast.
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
@@ -184,7 +184,9 @@ class LiveModel:
         values[self.integer] = values[self.integer].round()
         return Solution(values, bound)
 
-    def _branch_and_bound(self, tolerance: Tolerance, start: Floats | None, cutoff: float) -> Solution | None:
+    def _branch_and_bound(
+        self, tolerance: Tolerance, start: Floats | None, cutoff: float
+    ) -> Solution | None:
         self.highs.clearSolver()  # or HiGHS would take the relaxation's solution for a start
         self._set_options(
             solve_relaxation=False,

@@ -9,8 +9,10 @@ from intrada.validation.decomposition import paper
 from intrada.validation.decomposition.estimates import (
     Estimate,
     break_even,
+    by_sample,
     by_scenarios,
     growth_exponent,
+    model_count,
     one_cut_share,
     saving,
     seconds,
@@ -21,6 +23,7 @@ HOLDS, WEAKER, FAILS, UNDECIDED = "holds", "weaker", "fails", "undecided"
 ENOUGH_MODELS = 20  # fewer give intervals that cannot be trusted
 ENOUGH_SWEPT = 5  # the same models are solved at every point of a sweep, so fewer will do
 NEAR = 5.0  # percentage points below a claim that still count as meeting it
+NOISE = 5.0  # per cent; a smaller saving counts as none, so that noise cannot turn a verdict
 CONSTANT = 1.5  # largest ratio of two times that counts as no dependence
 LINEAR = 1.2  # largest exponent that counts as linear growth
 CUTS = {"benders-single": "singlecut", "benders-multi": "multicut"}
@@ -33,7 +36,7 @@ class Claim(NamedTuple):
     verdict: str
 
 
-def verdict(ours: Estimate, claimed: float, no_effect: float = 0.0) -> str:
+def verdict(ours: Estimate, claimed: float, no_effect: float = NOISE) -> str:
     """For a claim that some percentage is as large as `claimed`."""
     if ours.low > no_effect and ours.value >= claimed - NEAR:
         return HOLDS
@@ -48,8 +51,11 @@ def _saving_claim(text: str, ours: Estimate, new: float, old: float) -> Claim:
 
 
 def _gamma_claim(runs: pd.DataFrame) -> Claim:
-    gamma, most = break_even(runs), select(runs, "benders-multi")["iterations"].max()
-    text = f"{gamma.text()}; most iterations seen: {most:.0f}"
+    gamma, iterations = break_even(runs), select(runs, "benders-multi")["iterations"]
+    most, again = iterations.max(), (iterations > 1).sum()
+    text = (
+        f"{gamma.text()}; {again} of {len(iterations)} need a second cut, at most {most:.0f} cuts"
+    )
     if gamma.low == gamma.high == paper.GAMMA < most:
         result = HOLDS
     elif gamma.low <= paper.GAMMA and gamma.high >= min(paper.GAMMA, most):
@@ -111,16 +117,20 @@ def sensitivity_claim(sensitivity: pd.DataFrame) -> Claim:
 
 
 def _judged(found: Iterable[Claim], runs: pd.DataFrame, enough: int) -> list[Claim]:
-    too_few = len(runs.groupby(["name", "week"])) < enough
+    too_few = model_count(runs) < enough
     return [claim._replace(verdict="sample too small") if too_few else claim for claim in found]
 
 
 def claims(
     runs: pd.DataFrame, scaling: pd.DataFrame | None, sensitivity: pd.DataFrame | None
 ) -> pd.DataFrame:
-    found = _judged(timing_claims(runs), runs, ENOUGH_MODELS)
-    if scaling is not None:
-        found += _judged(scaling_claims(scaling), scaling, ENOUGH_SWEPT)
-    if sensitivity is not None:
-        found += _judged([sensitivity_claim(sensitivity)], sensitivity, ENOUGH_SWEPT)
-    return pd.DataFrame(found)
+    """Every claim for every sample on which it was measured."""
+    scaled, varied, rows = by_sample(scaling), by_sample(sensitivity), []
+    for name, timed in by_sample(runs).items():
+        found = _judged(timing_claims(timed), timed, ENOUGH_MODELS)
+        if name in scaled:
+            found += _judged(scaling_claims(scaled[name]), scaled[name], ENOUGH_SWEPT)
+        if name in varied:
+            found += _judged([sensitivity_claim(varied[name])], varied[name], ENOUGH_SWEPT)
+        rows += [{"sample": name, **claim._asdict()} for claim in found]
+    return pd.DataFrame(rows)

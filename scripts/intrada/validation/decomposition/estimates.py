@@ -10,6 +10,11 @@ from intrada.system import Floats
 
 CONFIDENCE = 0.95
 RESAMPLES = 1000
+SAMPLE_NAMES = {
+    "representative": "Representative",
+    "marginal": "Near the margin",
+    "ramps": "Binding ramps",
+}
 
 
 class Estimate(NamedTuple):
@@ -20,6 +25,19 @@ class Estimate(NamedTuple):
     def text(self, unit: str = "", digits: int = 0) -> str:
         value, low, high = (f"{round(x, digits) + 0.0:.{digits}f}".replace("-", "−") for x in self)
         return f"{value}{unit} ({low} to {high})"
+
+
+def by_sample(runs: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
+    """The runs of each sample, by its name for readers. Unlabelled runs are representative."""
+    if runs is None:
+        return {}
+    labels = runs["sample"] if "sample" in runs else pd.Series("representative", runs.index)
+    parts = {name: runs[(labels == key).to_numpy()] for key, name in SAMPLE_NAMES.items()}
+    return {name: part for name, part in parts.items() if len(part)}
+
+
+def model_count(runs: pd.DataFrame) -> int:
+    return len(runs.groupby(["name", "day" if "day" in runs else "week"]))
 
 
 def select(runs: pd.DataFrame, solver: str, extensions: bool = True) -> pd.DataFrame:

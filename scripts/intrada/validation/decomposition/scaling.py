@@ -42,7 +42,11 @@ def measure(
     kept, rows = [], []
     for instance in sample:
         solver, build_seconds = timed(method.build, instance.unit, instance.prices, max_iterations)
-        row = run_row(instance, method, *timed(solver, instance.unit, instance.prices, tolerance))
+        row = run_row(
+            instance,
+            method,
+            *timed(solver, instance.unit, instance.prices, instance.scaled(tolerance)),
+        )
         rows.append(row | {"build_seconds": build_seconds})
         kept.append(solver)
     memory = {
@@ -61,7 +65,7 @@ def scale_scenarios(
 ) -> Iterator[Row]:
     """One process after another, each forked from a server that has only imported the code."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__, "intrada.thermal.dp"])
+    context.set_forkserver_preload([__name__, "intrada.thermal.dp.solver"])
     for count in sorted(set(counts)) if sample else ():
         rng = np.random.default_rng([seed, count])
         drawn = [case._replace(prices=resampled(case.prices, count, rng)) for case in sample]

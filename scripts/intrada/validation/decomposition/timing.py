@@ -1,5 +1,6 @@
 """Solving times and iterations: the data of tables I and II, figure 1 and figure 2 (left)."""
 
+import copy
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from intrada.errors import SolverError
 from intrada.settings.market import BendersSettings
 from intrada.thermal.benders.hybrid import Hybrid
-from intrada.thermal.problem import Schedule, Tolerance
+from intrada.thermal.problem import Schedule, Tolerance, UnitSolver
 from intrada.validation.decomposition.methods import (
     CLASSIC,
     CLOSED,
@@ -27,6 +28,7 @@ PLAIN = tuple(method._replace(extensions=False) for method in (CLASSIC, SINGLE, 
 METHODS = (CLOSED, *PLAIN, CLASSIC, SINGLE, MULTI, DP)
 # The paper's setting, then alpha and beta one at a time.
 RISK_SETTINGS = ((0.8, 0.5), (0.5, 0.5), (0.95, 0.5), (0.8, 0.1), (0.8, 1.0), (0.8, 3.0))
+LONG_ENOUGH = 0.1  # seconds after which a solve is not repeated; shorter times are the noisy ones
 
 
 def run_row(instance: Instance, method: Method, schedule: Schedule, seconds: float) -> Row:
@@ -37,8 +39,8 @@ def run_row(instance: Instance, method: Method, schedule: Schedule, seconds: flo
         "seconds": seconds,
         "iterations": int(schedule.iterations),
         "converged": bool(schedule.converged),
-        "objective": float(schedule.objective),
-        "bound": float(schedule.bound),
+        "objective": float(schedule.objective) * instance.step_hours,
+        "bound": float(schedule.bound) * instance.step_hours,
     }
 
 
@@ -49,7 +51,7 @@ def check_agreement(rows: Sequence[Row]) -> None:
     for row in rows:
         if float(row["bound"]) > objective + 1.0 + 1e-5 * abs(objective):
             raise SolverError(
-                f"unit {row['name']}, week {row['week']}: {row['solver']} proves a bound of "
+                f"unit {row['name']}, day {row['day']}: {row['solver']} proves a bound of "
                 f"{row['bound']}, but {best['solver']} finds a schedule at {objective}"
             )
 
@@ -61,8 +63,25 @@ def _warmed_up(instances: Iterable[Instance], tolerance: Tolerance) -> Iterator[
         yield instance
 
 
+def _repeated(
+    solver: UnitSolver, instance: Instance, tolerance: Tolerance, repeats: int
+) -> tuple[Schedule, float]:
+    """The schedule and the mean time. Copies solve, so that hybrid keeps its earlier choice."""
+    times: list[float] = []
+    while len(times) < repeats and sum(times) < LONG_ENOUGH:
+        schedule, seconds = timed(
+            copy.copy(solver), instance.unit, instance.prices, instance.scaled(tolerance)
+        )
+        times.append(seconds)
+    return schedule, float(np.mean(times))
+
+
 def time_solvers(
-    instances: Iterable[Instance], tolerance: Tolerance, benders: BendersSettings, seed: int
+    instances: Iterable[Instance],
+    tolerance: Tolerance,
+    benders: BendersSettings,
+    seed: int,
+    repeats: int,
 ) -> Iterator[Row]:
     """Every solver on every instance, in random order so that none gains from its place."""
     rng = np.random.default_rng(seed)
@@ -71,10 +90,10 @@ def time_solvers(
         solvers = build_all(METHODS, unit, prices, benders.max_iterations)
         # Hybrid makes its choice in an earlier price iteration, without knowing these prices.
         hybrid = Hybrid(solvers[MULTI], solvers[CLOSED], benders.gamma)
-        hybrid(unit, shifted(prices, rng), tolerance)
+        hybrid(unit, shifted(prices, rng), instance.scaled(tolerance))
         queue = [*solvers.items(), (Method("hybrid"), hybrid)]
         rows = [
-            run_row(instance, method, *timed(solver, unit, prices, tolerance))
+            run_row(instance, method, *_repeated(solver, instance, tolerance, repeats))
             for method, solver in (queue[place] for place in rng.permutation(len(queue)))
         ]
         check_agreement(rows)
@@ -91,7 +110,7 @@ def time_risk_settings(
             unit = instance.unit._replace(alpha=alpha, beta=beta)
             DP.warm_up(unit, prices, tolerance)
             rows = [
-                run_row(instance, method, *timed(solver, unit, prices, tolerance))
+                run_row(instance, method, *timed(solver, unit, prices, instance.scaled(tolerance)))
                 for method, solver in solvers.items()
             ]
             check_agreement(rows)
