@@ -158,6 +158,19 @@ def test_blank_limits_do_not_bind_a_huge_unit():
     assert found.output.tolist() == [[1e12, 0, 1e12]]
 
 
+def test_rounding_does_not_hand_a_huge_unit_to_the_closed_mip():
+    rng = np.random.default_rng(0)
+    hourly = {"low": np.zeros(24), "high": np.full(24, 1e3), "forced": np.zeros(24, np.int8)}
+    for _ in range(10):
+        unit = random_unit(rng, **hourly, marginal_cost=np.full(24, 500.0), beta=0.0)
+        unit = unit._replace(reserve_max=25.0, no_load_cost=0.0, initial_hours=0)
+        prices = with_reserves(rng, random_prices(rng))
+        prices = prices._replace(day_ahead=prices.probability @ prices.intraday)
+        huge = solve_dp(unit._replace(high=1e7 * unit.high), prices, Tolerance(0, 0))
+        assert huge.solver == "dp"
+        assert huge.objective == pytest.approx(solve_dp(unit, prices, TIGHT).objective, abs=0.01)
+
+
 def test_cvar_splits_the_scenario_on_the_quantile():
     losses, probability = np.array([10.0, 40.0, 20.0]), np.array([0.6, 0.1, 0.3])
     assert risk_objective(losses, probability, 0.8, 2.0) == pytest.approx(16 + 2 * 30)

@@ -147,9 +147,6 @@ def stored_study(folder, **options):
 def measure(folder, command, changed=None, **options):
     settings = {
         "sample": 4,
-        "marginal_sample": 0,
-        "ramp_sample": 0,
-        "repeats": 1,
         "sensitivity_sample": 1,
         "scaling_sample": 1,
         "scenario_counts": [2, 9],
@@ -201,7 +198,9 @@ def test_the_hard_samples_hold_only_hard_models_and_get_verdicts_of_their_own(tm
     assert (slow.name, len(slow.unit.low), slow.unit.ramp_up) == ("slow", 96, 2.5)
     assert slow.unit.startup_limit == 20
 
-    runs = measure(tmp_path, step.runs, {"sample": 1, "marginal_sample": 1, "ramp_sample": 1})
+    runs = measure(
+        tmp_path, step.runs, {"sample": 1, "marginal_sample": 1, "ramp_sample": 1, "repeats": 2}
+    )
     stored = select(runs[runs["sample"] == "ramps"], "closed")["objective"].item()
     best = solve_closed(slow.unit, slow.prices, Tolerance()).objective / 4
     assert stored == pytest.approx(best, rel=0.03)

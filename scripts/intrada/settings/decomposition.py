@@ -13,12 +13,12 @@ class DecompositionSettings(Section):
         400, description="unit weeks on which the solvers are timed; all: every unit and week"
     )
     marginal_sample: int = Field(
-        60, ge=0, description="unit weeks near the margin on which they are timed too; 0: none"
+        0, ge=0, description="unit weeks near the margin on which they are timed too; 0: none"
     )
     ramp_sample: int = Field(
-        240, ge=0, description="the same for unit days in quarter-hours whose ramps bind; 0: none"
+        0, ge=0, description="the same for unit days in quarter-hours whose ramps bind; 0: none"
     )
-    repeats: int = Field(3, ge=1, description="times that a short solve is timed")
+    repeats: int = Field(1, ge=1, description="times that a short solve is timed")
     sensitivity_sample: int = Field(
         40, ge=0, description="unit weeks timed at other values of alpha and beta; 0: none"
     )

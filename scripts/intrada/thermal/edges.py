@@ -16,7 +16,9 @@ from intrada.thermal.envelope import envelope, follow
 from intrada.thermal.rules import SLACK, UNLIMITED, path_rules
 
 HOURLY = ("low", "high", "forced", "marginal_cost")
-TOKEN_START_COST = 1e-3  # settles ties in favour of fewer starts
+TOKEN_START_COST = (
+    1e-3  # in units of `on_cost`, which is about 1: only breaks ties, to fewer starts
+)
 
 
 class Witness(NamedTuple):
@@ -42,7 +44,14 @@ def witness(
     wished_output: NDArray[np.floating],
     start_costs: bool = False,
 ) -> Witness:
-    """The feasible schedule with the least `on_cost`, and start costs if they are to count."""
+    """The feasible schedule of least cost.
+
+    Args:
+        fleet: The units, over the whole horizon.
+        on_cost: By unit and hour, the cost of being on.
+        wished_output: By unit and hour, the output to follow as far as the ramps allow.
+        start_costs: Whether the units' own start and stop costs count too.
+    """
     rules = path_rules(fleet)
     if not start_costs:
         for name in ("start_cost_hot", "start_cost_warm", "start_cost_cold"):

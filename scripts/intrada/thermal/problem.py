@@ -7,6 +7,10 @@ import numpy as np
 
 from intrada.system import Fleet, Floats, States
 
+NO_SCHEDULE = (
+    "no schedule meets the unit's must-run, availability, minimum times, ramps and initial state"
+)
+
 
 class Unit(NamedTuple):
     """One row of a `Fleet`."""

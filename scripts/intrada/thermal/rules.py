@@ -9,7 +9,7 @@ from intrada.compiled import kernel
 from intrada.system import FORCED_OFF, NEVER, Fleet, Floats, States
 from intrada.thermal.problem import Unit
 
-SLACK = 1e-7  # MW by which rounding may exceed a limit
+SLACK = 1e-7  # MW by which rounding may exceed a limit, as in HiGHS
 UNLIMITED = 1e18  # MW, beyond any unit's size; finite, so that 0 hours × ramp is 0
 ZERO = cast(int, np.int64(0))  # for a literal 0, numba would compile a callee a second time
 

@@ -11,7 +11,6 @@ from intrada.thermal.benders.cuts import VARIANTS, OptimalityCuts
 from intrada.thermal.benders.subproblems import FeasibilityCut, Recourse, Subproblems
 from intrada.thermal.mip.closed import ClosedModel, solve_closed
 from intrada.thermal.mip.extensive import (
-    NO_SCHEDULE,
     Plan,
     day_ahead_part,
     intraday_part,
@@ -23,10 +22,15 @@ from intrada.thermal.mip.extensive import (
 from intrada.thermal.mip.formulation import commitment_bounds
 from intrada.thermal.mip.highs import LiveModel, Solution
 from intrada.thermal.mip.reuse import UnitModel
-from intrada.thermal.problem import Prices, Schedule, Tolerance, Unit
+from intrada.thermal.problem import NO_SCHEDULE, Prices, Schedule, Tolerance, Unit
 
-MASTER_SHARE = 0.5  # of the tolerance, that the master's own gap may use up
-NOISE = Tolerance(absolute=1e-4, relative=1e-8)  # gaps below this are HiGHS's rounding
+# The share of the tolerance that the master's own gap may use up. Any share below 1 lets the
+# iteration end; the paper names none, so master and cuts get half each.
+MASTER_SHARE = 0.5
+# A smaller gap is HiGHS's rounding, which no further cut can close: its rows hold to 1e-7.
+NOISE = Tolerance(absolute=1e-4, relative=1e-8)
+# The cut-off lies this far above f*, a hundred times the noise, so that the best x stays feasible.
+CUTOFF_MARGIN = Tolerance(absolute=1e-2, relative=1e-6)
 
 
 class Options(NamedTuple):
@@ -117,8 +121,8 @@ class BendersModel:
     ) -> Solution:
         cutoff = np.inf
         if self.options.cutoffs and best is not None:
-            # The margin keeps the best x itself in the master, which so stays feasible.
-            cutoff = best.objective + 0.01 + 1e-6 * abs(best.objective)
+            cutoff = best.objective + CUTOFF_MARGIN.absolute
+            cutoff += CUTOFF_MARGIN.relative * abs(best.objective)
         gap = Tolerance(MASTER_SHARE * tolerance.absolute, MASTER_SHARE * tolerance.relative)
         solution = self.master.solve_mip(gap, start if self.options.mip_starts else None, cutoff)
         if solution is None:

@@ -11,13 +11,22 @@ from intrada.thermal.dp.weighted import Limits
 from intrada.thermal.problem import Prices, Tolerance
 from intrada.thermal.rules import path_rules
 
-MAX_ITERATIONS = 100  # per unit; a unit that needs more keeps the gap that it has
+# Commitments tried per unit, ten times what German units need. One that needs more keeps its gap.
+# At beta 0, the first is optimal.
+MAX_ITERATIONS = 100
 
 
 def fleet_optima(
     fleet: Fleet, prices: Sequence[Prices], tolerance: Tolerance, threads: int = 1
 ) -> tuple[Floats, Floats]:
-    """Per unit, the best objective (12) found and a lower bound. `prices` are by zone."""
+    """Per unit, the best objective (12) found and a lower bound.
+
+    Args:
+        fleet: The units.
+        prices: By zone.
+        tolerance: The gap at which each unit's search stops.
+        threads: They share the units, and never change a result.
+    """
     rules = path_rules(fleet)
     objective, bound = np.empty((2, len(rules)))
 

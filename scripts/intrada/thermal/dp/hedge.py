@@ -17,8 +17,9 @@ from intrada.system import Floats, Ints
 from intrada.thermal.evaluate import risk_objective, tail_weights
 from intrada.thermal.problem import Prices
 
-FEASIBLE = 1e-7  # MW or euros
-LEAST_PIVOT = 1e-8
+# The usual tolerances of a simplex code. A miss costs an iteration of the search, never a bound.
+FEASIBLE = 1e-7  # MW or euros by which a basic value may break its bound
+LEAST_PIVOT = 1e-8  # a smaller entry of the tableau counts as 0
 
 
 class Sale(NamedTuple):
@@ -167,7 +168,7 @@ def _dual_simplex(
         point[hours + s] = losses[s]
 
     values, ratios, candidates = np.zeros(scenarios), np.zeros(columns), np.full(columns, 0)
-    pivots_left = 100 + 20 * scenarios
+    pivots_left = 100 + 20 * scenarios  # only a guard against cycling
     while True:
         row = _leaving_row(tableau, basis, point, lower, upper, values)
         if row < 0 or pivots_left == 0:

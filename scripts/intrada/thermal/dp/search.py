@@ -17,7 +17,9 @@ from intrada.thermal.dp.weighted import Limits, Planner, allowance
 from intrada.thermal.problem import Tolerance
 from intrada.thermal.rules import Rule
 
-ROUNDS = 3  # commitments tried at a node before it is split
+# Commitments tried at a node before it is split. It takes two to find a disputed hour. German units
+# need equally many in all for any value from 2 to 6.
+ROUNDS = 3
 
 
 class Answer(NamedTuple):
@@ -29,8 +31,8 @@ class Answer(NamedTuple):
     iterations: int
 
 
-class Search:
-    """Branch and bound for a unit that commits day-ahead."""
+class BranchAndBound:
+    """The best-first search for a unit that commits day-ahead."""
 
     def __init__(
         self, rule: Rule, limits: Limits, costs: Costs, hedge: Hedge, tolerance: Tolerance

@@ -17,7 +17,7 @@ from intrada.thermal.problem import Tolerance
 from intrada.thermal.rules import Rule
 
 ROUNDING = Tolerance(absolute=1e-6, relative=1e-10)  # the least gap that floating point can prove
-REMEMBERED = 16  # dispatches kept; a search returns to recent commitments, and this limits memory
+REMEMBERED = 16  # dispatches kept for reuse: more than a usual search tries, yet a limit on memory
 
 
 class Limits(NamedTuple):

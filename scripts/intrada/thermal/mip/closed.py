@@ -4,7 +4,6 @@ import numpy as np
 
 from intrada.errors import SolverError
 from intrada.thermal.mip.extensive import (
-    NO_SCHEDULE,
     day_ahead_part,
     intraday_part,
     read_plan,
@@ -14,7 +13,7 @@ from intrada.thermal.mip.extensive import (
 )
 from intrada.thermal.mip.formulation import commitment_bounds
 from intrada.thermal.mip.highs import LiveModel
-from intrada.thermal.problem import Prices, Schedule, Tolerance, Unit
+from intrada.thermal.problem import NO_SCHEDULE, Prices, Schedule, Tolerance, Unit
 
 
 class ClosedModel:

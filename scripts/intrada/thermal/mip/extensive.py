@@ -13,10 +13,6 @@ from intrada.thermal.mip.rows import Term, matrix_of, scaled
 from intrada.thermal.problem import Prices, Schedule, Unit
 from intrada.thermal.tail import tail_of
 
-NO_SCHEDULE = (
-    "no schedule meets the unit's must-run, availability, minimum times, ramps and initial state"
-)
-
 
 class Plan(NamedTuple):
     commitment: States
@@ -71,7 +67,8 @@ def value_of(terms: list[Term], values: Floats) -> Floats:
 def read_plan(unit: Unit, prices: Prices, on: Floats, sale: Floats, headroom: Floats) -> Plan:
     """A solver's values, cleared of its rounding and valued by (12).
 
-    No reserve has a negative price, so the unit holds all that it can.
+    No reserve has a negative price, so the unit holds all that it can. This shares no code with
+    `dp`, so that each can check the other.
     """
     commitment = np.broadcast_to(on, prices.intraday.shape).astype(np.int8)
     output: Floats = np.clip(unit.low + headroom, unit.low, unit.high) * commitment

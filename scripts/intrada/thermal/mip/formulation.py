@@ -190,8 +190,8 @@ def _add_cost_steps(
 ) -> list[Term]:
     """The extra cost lies above Σ_{j ≤ k} extra_j × (output − above_j × on) for every step k.
 
-    Where a start or a stop holds output below a step, the step begins at that limit instead, as
-    in Knueven, Ostrowski and Watson (2020), which tightens the relaxation.
+    Where a start or a stop holds output below a step, the step begins at that limit instead,
+    which tightens the relaxation.
     """
     steps = max(np.count_nonzero(unit.step_cost) for unit in group.units)
     if not steps:
