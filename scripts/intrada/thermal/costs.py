@@ -43,7 +43,9 @@ def costs_at(prices: Prices, marginal_cost: Floats, steps: Steps) -> Costs:
     """All arrays get one memory layout, since each other one would be compiled anew."""
     margin = np.subtract(marginal_cost, prices.intraday, order="C", dtype=np.float64)
     up, down = (
-        NO_PRICE if price is None else np.require(price, np.float64, "CW").reshape(margin.shape)
+        NO_PRICE
+        if price is None
+        else np.require(price, np.float64, ["C", "W"]).reshape(margin.shape)
         for price in (prices.reserve_up, prices.reserve_down)
     )
     if len(steps[1]):

@@ -151,7 +151,7 @@ def advance(
         source, target = source + one, target + one
         cost += weights[s] * value
         best += weights[s] * gain
-    return Curves(first, np.int64(target), least, most, cost, cost + best)
+    return Curves(first, np.int64(target), least, most, cost, cost + best)  # type: ignore[arg-type]
 
 
 @kernel
