@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -29,6 +30,7 @@ def as_name(value: Any) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
+@lru_cache(maxsize=2**16)  # the names of units head several tables
 def fold(name: str) -> str:
     """What is left of a header without letter case, spaces, hyphens and underscores."""
     return re.sub(r"[\s_-]+", "", as_name(name)).casefold()
