@@ -44,7 +44,10 @@ install() {
     # The stamp is written last, so an interrupted, failed or moved installation is made again.
     local stamp=.venv/installed wanted python=.venv/bin/python
     wanted="$PWD $(cat pyproject.toml constraints.txt | cksum)"
-    if [[ -n ${PYTHON:-} || ! -f $stamp ]] || ! suits $python 99; then python=$(find_python); fi
+    # An environment stays if its Python has wheels, or if it has been installed into before.
+    local newest=13
+    if [[ -f $stamp ]]; then newest=99; fi
+    if [[ -n ${PYTHON:-} ]] || ! suits $python $newest; then python=$(find_python); fi
     if [[ $(origin "$python") != "$(origin .venv/bin/python)" ]]; then
         if [[ -f .venv/pyvenv.cfg ]]; then rm -rf .venv; fi
     elif [[ -f $stamp && $(<$stamp) == "$wanted" ]]; then
@@ -53,7 +56,8 @@ install() {
     echo "Installing Intrada and its pinned libraries into .venv" >&2
     rm -f $stamp
     # Byte-compiling every library takes longer than compiling the few modules that get used.
-    if ! { [[ -x .venv/bin/pip ]] || "$python" -m venv .venv; } ||
+    if ! { [[ -x .venv/bin/python ]] || "$python" -m venv .venv; } ||
+        ! { [[ -x .venv/bin/pip ]] || .venv/bin/python -m ensurepip --default-pip >/dev/null; } ||
         ! .venv/bin/python -m pip install --quiet --no-compile -c constraints.txt -e '.[dev]'; then
         echo "error: the installation with $("$python" --version) failed. Python 3.11 to 3.13" \
             "need no compiler; choose one as in: PYTHON=python3.13 ./run.sh setup" >&2

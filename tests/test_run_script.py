@@ -51,3 +51,10 @@ def test_the_variable_replaces_an_environment_that_failed(setup):
 
 def test_an_old_python_is_refused(setup):
     assert setup({"python3": 10}) == (2, [])
+
+
+def test_an_environment_of_the_users_own_is_kept(setup, tmp_path):
+    setup({"python3": 12})
+    (tmp_path / ".venv/installed").rename(tmp_path / ".venv/mine")
+    assert setup({"python3": 13}) == (0, ["3.12", "3.12"])
+    assert (tmp_path / ".venv/mine").exists()
