@@ -1,5 +1,6 @@
 """The Python API. docs/api.md describes it; the command line is built on it."""
 
+import logging
 import os
 import shutil
 import tempfile
@@ -12,6 +13,7 @@ from intrada.case.build import case_frames, make_case
 from intrada.case.model import Case
 from intrada.case.read import read_case
 from intrada.errors import InputError
+from intrada.result.folder import check_destination
 from intrada.result.read import Result
 from intrada.settings.backtest import BackTestSettings
 from intrada.settings.market import MarketSettings
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from intrada.audit.findings import Finding
 
 Folder = str | os.PathLike[str]
+
+log = logging.getLogger(__name__)
 
 
 def load_case(folder: Folder, *, timezone: str | None = None) -> Case:
@@ -78,7 +82,8 @@ def solve(
         **settings: Keys of the config's ``market`` section, such as ``beta=1.0``.
 
     Returns:
-        The prices, schedules and accounts, with the expected cost and its lower bound.
+        The prices, schedules and accounts, with the expected cost and its lower bound. Prices
+        that did not settle and a gap that stayed wide are logged, and listed in its ``warnings``.
 
     Raises:
         InputError: If the case, a setting or the folder ``out`` cannot be used.
@@ -87,12 +92,12 @@ def solve(
     market, cores, checked = _market(settings), _threads(threads), _case(case, timezone)
     from intrada.market.run import solve_case
 
-    return _stored(
-        out,
-        lambda folder: solve_case(
-            checked, market, folder, deterministic=deterministic, threads=cores
-        ),
-    )
+    if out is not None and not isinstance(case, Case):
+        check_destination(Path(out), inputs=[Path(case)])
+    result = _stored(out, lambda folder: solve_case(checked, market, folder, deterministic, cores))
+    for warning in result.warnings:
+        log.warning(warning)
+    return result
 
 
 def schedule(
@@ -177,7 +182,11 @@ def value_plants(
 
 
 def audit_result(
-    case: Case | Folder, result: Result | Folder, *, timezone: str | None = None
+    case: Case | Folder,
+    result: Result | Folder,
+    *,
+    timezone: str | None = None,
+    in_full: bool = False,
 ) -> "list[Finding]":
     """Check a result against every rule of the model, without using any solver.
 
@@ -185,6 +194,8 @@ def audit_result(
         case: The case that was solved, or its folder.
         result: The result to check, or its folder.
         timezone: The zone of times that carry no offset, such as ``"Europe/Berlin"``.
+        in_full: Whether to recompute every term of the lower bound in a large case too, where a
+            seeded sample is the default.
 
     Returns:
         The violations, each of which prints as a sentence. The list is empty if there are none.
@@ -195,7 +206,7 @@ def audit_result(
     from intrada.audit.run import audit
 
     stored = result if isinstance(result, Result) else load_result(result)
-    return audit(_case(case, timezone), stored)
+    return audit(_case(case, timezone), stored, in_full)
 
 
 def _market(settings: dict[str, Any]) -> MarketSettings:

@@ -110,6 +110,9 @@ class System(NamedTuple):
     penalties: Penalties
     step_hours: float
     edges: Ints  # periods at which a further slice begins; before each, scenarios share the levels
+    # (storage, first or last level): the water values that this slice shares with its neighbours.
+    # NaN where the horizon itself ends.
+    end_water_values: Floats | None = None
 
     @property
     def hours(self) -> int:

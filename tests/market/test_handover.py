@@ -11,13 +11,13 @@ from intrada.system import System
 @pytest.fixture
 def stored(tmp_path):
     system = to_system(random_case(0), 0.8, 0.5)
-    handover.save(system, tmp_path / "slice.npz")
+    handover.save(system, tmp_path / "slice.npz", "made")
     return system, tmp_path / "slice.npz"
 
 
 def test_a_system_comes_back_unchanged(stored):
     system, path = stored
-    loaded = handover.load(System, path)
+    loaded = handover.load(System, path, "made")
     assert loaded.step_hours == system.step_hours
     for part, again in zip(system[:5], loaded[:5], strict=True):
         for values, same in zip(part, again, strict=True):
@@ -31,4 +31,4 @@ def test_a_damaged_file_is_refused_by_name(stored, damage):
     _, path = stored
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(InputError, match=r"slice\.npz: is damaged"):
-        handover.load(System, path)
+        handover.load(System, path, "made")

@@ -7,6 +7,7 @@ import pytest
 from intrada.case.arrays import to_system
 from intrada.case.build import make_case
 from intrada.market.clearing import clear
+from intrada.market.horizon.seasonal import StoragePlan
 from intrada.market.horizon.slices import slices
 from intrada.settings.market import MarketSettings
 
@@ -21,8 +22,9 @@ def test_a_unit_is_held_off_at_an_edge_only_if_the_storage_may_stand_in():
     storage |= dict.fromkeys(("turbine_efficiency", "pump_efficiency"), 1.0)
     load = pd.DataFrame({"A": np.where(np.arange(48) == 22, 140.0, 100.0)}, time)
     case = make_case(units=pd.DataFrame(units), storages=pd.DataFrame([storage]), load=load)
-    always_full = np.full((1, 49), 40.0)
-    parts = list(slices(to_system(case, 0.8, 0.0), always_full, 24))
+    always_full = StoragePlan(np.full((1, 49), 40.0), np.full((1, 49), np.nan))
+    apart = MarketSettings(slice_hours=24, exact_prices="never", mip_finish="never")
+    parts = list(slices(to_system(case, 0.8, 0.0), apart, always_full))
     assert parts[0].storages.final_level == parts[1].storages.initial_level
     cost = sum(clear(part, MarketSettings()).expected_cost for part in parts)
     assert cost == pytest.approx(20.0 * load["A"].sum())

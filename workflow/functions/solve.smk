@@ -1,6 +1,7 @@
 # Inputs of the rules in rules/solve.smk.
 
 from intrada.result.folder import RESULT_FILES
+from intrada.settings.market import PENALTIES, PLANNED_BY
 
 
 def cleared_slices(wildcards):

@@ -33,8 +33,10 @@ rule storage_levels:
         **needs("storage_levels"),
     params:
         case=subpath(input.case, parent=True),
+        settings=section("market", *PENALTIES),
     shell:
-        "intrada step market levels {params.case:q} {output.levels:q} > {log:q} 2>&1"
+        "intrada step market levels {params.case:q} {output.levels:q}"
+        " --settings {params.settings:q} > {log:q} 2>&1"
 
 
 # A checkpoint, because only the case knows how many slices it has.
@@ -55,7 +57,7 @@ checkpoint plan:
         **needs("plan"),
     params:
         case=subpath(input.case, parent=True),
-        settings=section("market", "alpha", "beta", "slice_hours"),
+        settings=section("market", *PLANNED_BY),
     shell:
         "intrada step market plan {params.case:q} {input.levels:q} {output.planned:q}"
         " --run {wildcards.run:q} --settings {params.settings:q} > {log:q} 2>&1"

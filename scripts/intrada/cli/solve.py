@@ -35,6 +35,12 @@ def solve(
     max_iterations: Annotated[
         int | None, Option(metavar="N", help="Limit on price iterations per slice.")
     ] = None,
+    exact_prices: Annotated[
+        str | None, Option(metavar="WHEN", help="auto (default: in a small case), always or never.")
+    ] = None,
+    mip_finish: Annotated[
+        str | None, Option(metavar="WHEN", help="auto (default: unless large), always or never.")
+    ] = None,
     threads: Threads = None,
     timezone: Timezone = None,
 ) -> None:
@@ -46,6 +52,8 @@ def solve(
         unit_solver=unit_solver,
         price_method=price_method,
         max_iterations=max_iterations,
+        exact_prices=exact_prices,
+        mip_finish=mip_finish,
     )
     result = intrada.solve(
         case, out, deterministic=deterministic, threads=threads, timezone=timezone, **settings

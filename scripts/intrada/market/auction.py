@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from intrada.compiled import vector_kernel
-from intrada.market.balances import Balances, Nodes, build_nodes
+from intrada.market.balances import RESERVES, Balances, Nodes, build_nodes
 from intrada.market.merit_order import MeritOrder, build_merit_order, find_price
 from intrada.market.participants import roster
 from intrada.market.participants.base import Participant, Sweep
@@ -36,8 +36,11 @@ class Auction:
         self.system = system
         self.nodes = nodes = build_nodes(system)
         self.participants = [kind(system, nodes) for kind in (units, *roster.PARTICIPANTS)]
-        self.price = nodes.zeros().full(nodes.typical_price)
-        self.scale, self.slope = self.price.full(1.0), nodes.zeros()
+        self.price, self.scale, self.slope = nodes.zeros(), nodes.zeros(), nodes.zeros()
+        self.price.energy[:] = self.price.day_ahead[:] = nodes.typical_price
+        self.scale.energy[:] = self.scale.day_ahead[:] = SCALE * nodes.typical_price
+        self.reserves = [name for name in RESERVES if len(getattr(nodes, name))]
+        self.missing = nodes.zeros()  # reserve; negative where there is more than enough
         self.premium = nodes.zeros().day_ahead  # above the expected intraday price
         self.merit, self._first_offers = stack(nodes, self.participants)
 
@@ -49,18 +52,25 @@ class Auction:
         self.participants[0] = units
         self.merit, self._first_offers = stack(self.nodes, self.participants)
 
-    def sweep(self, count: int, damping: Floats | None = None) -> None:
+    def sweep(self, count: int, damping: Balances | None = None) -> None:
         """`damping`, in MW per €/MWh by node, holds prices near those that it began with."""
         nodes, price = self.nodes, self.price
-        damping = np.zeros_like(nodes.demand) if damping is None else damping
-        anchored = nodes.demand + damping * price.energy
+        damping, anchored = damping or nodes.zeros(), nodes.needs()
+        for total, held, start in zip(anchored, damping, price, strict=True):
+            total += held * start
         for done in range(count):
             if done % SWEEPS_PER_SIZING == 0:
                 sweep = self._size_steps()
-                need = anchored - sweep.steady.energy
+                need = Balances(*map(np.subtract, anchored, sweep.steady))
             for party in self.participants:
                 party.move(sweep)
-            _move_prices(nodes, self.merit, need, damping, sweep)
+            _move_prices(nodes, self.merit, need.energy, damping.energy, sweep)
+            for name in self.reserves:
+                own = (
+                    getattr(part, name)
+                    for part in (need, damping, price, sweep.slope, sweep.supply)
+                )
+                _move_reserve_prices(*own, self.system.penalties.missing_reserve)
             _day_ahead_prices(nodes, self.premium, price)
 
     def _size_steps(self) -> Sweep:
@@ -69,6 +79,8 @@ class Auction:
         _price_scale(nodes, self.price, self.scale)
         slope.energy[:] = LEAST_SLOPE * nodes.zone_size[nodes.zone, None] / self.scale.energy
         slope.day_ahead[:] = 0.0
+        for name in self.reserves:
+            getattr(slope, name)[:] = slope.energy
         sweep = Sweep(self.price, self.scale, slope, nodes.zeros(), nodes.zeros())
         for party in self.participants:
             party.size_steps(sweep)
@@ -82,7 +94,10 @@ class Auction:
         return supply
 
     def left_to_merit_order(self) -> Floats:
+        """Also sets `missing`."""
         supply = self.supply()
+        for name in self.reserves:
+            getattr(self.missing, name)[:] = getattr(self.nodes, name) - getattr(supply, name)
         return self.nodes.demand - supply.energy - supply.day_ahead[self.nodes.zone]
 
     def meet_exactly(self) -> Floats:
@@ -102,6 +117,7 @@ class Auction:
         self.meet_exactly()
         programme = Redispatch(self.nodes, scope, self.price, self.scale, self.premium)
         programme.add_merit_order(self.merit)
+        programme.add_reserves(self.missing, self.system.penalties)
         if uncovered is not None:
             programme.add_day_ahead_cover(uncovered, self.system.penalties)
         for party in self.participants:
@@ -112,23 +128,43 @@ class Auction:
         """Meet every balance exactly, and return the expected cost."""
         self.meet_exactly()
         offers = zip(self.participants, self._first_offers, strict=True)
-        return sum(party.settle(self.merit, first) for party, first in offers)
+        cost = sum(party.settle(self.merit, first) for party, first in offers)
+        missing = sum(
+            self.nodes.weight @ part.clip(0.0).sum(axis=1) for part in self.missing[2:] if len(part)
+        )
+        return cost + self.system.penalties.missing_reserve * float(missing)
 
     def dual_value(self, price: Balances, units: float | None = None) -> float:
-        """The Lagrangian (8) with everyone at their best, (M13). The units' sum may be given."""
-        nodes, first = self.nodes, units is not None
-        value = nodes.expectation(price.energy * nodes.demand).sum() + (units or 0.0)
+        """The Lagrangian (8) with everyone at their best, (M13).
+
+        If the sum of the `units` is given, the value is for the history and may be an estimate.
+        """
+        nodes = self.nodes
+        value = demand_value(nodes, price).sum() + (units or 0.0)
         premium, zones = price.day_ahead - nodes.expectation(price.energy), self.system.zones
         value += (premium * (zones.load - zones.feed_in)).sum()
-        return float(value + sum(p.best_value(price).sum() for p in self.participants[first:]))
+        if units is None:
+            return float(value + sum(party.best_value(price).sum() for party in self.participants))
+        return float(value + sum(party.rough_value(price) for party in self.participants[1:]))
 
     def within_limits(self, price: Balances) -> Balances:
         """Beyond the penalties, unserved energy and surplus would meet any imbalance."""
         penalties = self.system.penalties
-        return Balances(*(np.clip(part, -penalties.surplus, penalties.unserved) for part in price))
+        return Balances(
+            *(np.clip(part, -penalties.surplus, penalties.unserved) for part in price[:2]),
+            *(np.clip(part, 0.0, penalties.missing_reserve) for part in price[2:]),
+        )
 
     def without_premium(self, price: Balances) -> Balances:
         return price._replace(day_ahead=self.nodes.expectation(price.energy))
+
+
+def demand_value(nodes: Nodes, price: Balances) -> Floats:
+    """By zone, what its demand and its needs for reserve are expected to pay."""
+    paid = price.energy * nodes.demand
+    for need, reserve_price in zip((nodes.reserve_up, nodes.reserve_down), price[2:], strict=True):
+        paid += need * reserve_price if len(need) else 0.0
+    return nodes.expectation(paid).sum(axis=1)
 
 
 def stack(nodes: Nodes, participants: Sequence[Participant]) -> tuple[MeritOrder, list[int]]:
@@ -187,3 +223,15 @@ def _move_prices(
         find_price(merit, node, need, total, price[node])
     supply.energy[:] = 0.0
     supply.day_ahead[:] = 0.0
+
+
+@vector_kernel
+def _move_reserve_prices(
+    need: Floats, damping: Floats, price: Floats, slope: Floats, supply: Floats, penalty: float
+) -> None:
+    """(M7) where the only offer is to leave the balance open at a penalty. It uses up `supply`."""
+    for node in range(len(need)):
+        for t in range(need.shape[1]):
+            total = need[node, t] - supply[node, t] + slope[node, t] * price[node, t]
+            price[node, t] = min(max(total / (slope[node, t] + damping[node, t]), 0.0), penalty)
+            supply[node, t] = 0.0

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from intrada.compiled import kernel
-from intrada.system import Floats, Ints, System
+from intrada.system import Fleet, Floats, Ints, System
 
 # €/MWh; sizes the steps where no unit has a cost. Any usual price serves.
 USUAL_PRICE = 30.0
+RESERVES = ("reserve_up", "reserve_down")
 
 
 class Balances(NamedTuple):
@@ -20,9 +21,17 @@ class Balances(NamedTuple):
 
     energy: np.ndarray  # by node, equation (7)
     day_ahead: np.ndarray  # by zone, equation (6)
+    reserve_up: np.ndarray = np.zeros((0, 0))  # by node; without rows if no zone needs it
+    reserve_down: np.ndarray = np.zeros((0, 0))
 
-    def full(self, value: float) -> "Balances":
-        return Balances(*(np.full(part.shape, value) for part in self))
+    def reserves_at(self, nodes: int | slice) -> tuple[Floats | None, Floats | None]:
+        up, down = (part[nodes] if len(part) else None for part in self[2:])
+        return up, down
+
+    def for_reserves(self, held: Floats, node: Ints) -> Floats | float:
+        """What these prices pay each asset at its node for its upward and downward reserve."""
+        pairs = zip(self[2:], held, strict=True)
+        return sum((paid[node] * part).sum(axis=1) for paid, part in pairs if len(paid))
 
     def copy(self) -> "Balances":
         return Balances(*(part.copy() for part in self))
@@ -35,6 +44,8 @@ class Nodes(NamedTuple):
     zone: Ints
     weight: Floats  # the scenario's probability, or 1
     demand: Floats  # (node, hour): load less feed-in, and the forecast error
+    reserve_up: Floats  # the needs, laid out as in `Balances`
+    reserve_down: Floats
     zone_size: Floats  # MW; with `typical_price`, the scale of the price step
     typical_price: float
 
@@ -52,8 +63,20 @@ class Nodes(NamedTuple):
         scenario = np.arange(len(asset)) - (np.cumsum(counts) - counts)[asset]
         return asset, self.first[zones][asset] + scenario
 
+    def needs(self) -> Balances:
+        """What the balances by node must meet. The day-ahead ones follow from them."""
+        needs = (
+            self.demand,
+            np.zeros_like(self.demand[self.first[:-1]]),
+            self.reserve_up,
+            self.reserve_down,
+        )
+        return Balances(*needs).copy()
+
     def zeros(self) -> Balances:
-        return Balances(np.zeros_like(self.demand), np.zeros_like(self.demand[self.first[:-1]]))
+        by_zone = np.zeros((len(self.zone_size), self.demand.shape[1]))
+        up, down = np.zeros(self.reserve_up.shape), np.zeros(self.reserve_down.shape)
+        return Balances(np.zeros(self.demand.shape), by_zone, up, down)
 
 
 def build_nodes(system: System) -> Nodes:
@@ -65,13 +88,30 @@ def build_nodes(system: System) -> Nodes:
     demand = (zones.load - zones.feed_in)[zone]
     demand[intraday] += zones.forecast_error.reshape(-1, system.hours)
 
-    capacity = fleet.high.mean(axis=1)
-    costs = (np.abs(fleet.marginal_cost.mean(axis=1)) * capacity + np.abs(fleet.no_load_cost)).sum()
+    needs = [
+        need[zone if need.any() else zone[:0]] for need in (zones.reserve_up, zones.reserve_down)
+    ]
+
+    # A unit counts only as far as the system could use it, so a backstop may have any size.
+    high = fleet.high.mean(axis=1)
+    capacity = np.minimum(high, np.abs(zones.load).sum(axis=0).mean())
+    fixed = fleet.no_load_cost + step_costs(fleet, high[:, None])[:, 0]
+    costs = np.abs(fleet.marginal_cost.mean(axis=1) + fixed / np.maximum(high, 1e-9)) @ capacity
     typical = max(costs / capacity.sum(), 0.01) if costs and capacity.any() else USUAL_PRICE
     size = np.maximum(np.abs(zones.load), zones.feed_in).mean(axis=1)
     size = np.maximum(size, np.bincount(fleet.zone, capacity, len(size)))
     size = np.maximum(size, 0.2 * size.mean() + 1e-3)  # a transit zone has no size of its own
-    return Nodes(np.append(0, np.cumsum(counts)), zone, weight, demand, size, float(typical))
+    return Nodes(
+        np.append(0, np.cumsum(counts)), zone, weight, demand, *needs, size, float(typical)
+    )
+
+
+def step_costs(fleet: Fleet, output: Floats, unit: Ints | slice = slice(None)) -> Floats:
+    """What the cost steps of these units add to their output, by hour."""
+    cost = np.zeros(output.shape)
+    for above, extra in zip(fleet.step_above[unit].T, fleet.step_cost[unit].T, strict=True):
+        cost += extra[:, None] * np.maximum(output - above[:, None], 0.0)
+    return cost
 
 
 @kernel

@@ -13,7 +13,7 @@ from intrada.market.prices.method import PriceMethod
 from intrada.market.prices.proximal import proximal
 from intrada.market.prices.subgradient import subgradient
 from intrada.market.schedule.mip_finish import mip_finish
-from intrada.market.schedule.quantities import by_market, commitments, quantities
+from intrada.market.schedule.quantities import by_market, commitments, quantities, reserves
 from intrada.market.schedule.regret import lost_opportunity
 from intrada.market.schedule.repair import repair
 from intrada.market.size import gets_mip
@@ -40,7 +40,7 @@ def clear(
         price = market.within_limits(multipliers.price)
     with _timed(notes, "bound"):
         neutral_price = market.without_premium(market.within_limits(multipliers.neutral_price))
-        bound = market.dual_value(neutral_price)
+        bound, bound_prices = market.dual_value(neutral_price), market.bound_prices(neutral_price)
     with _timed(notes, "repair"):
         show("repair and dispatch")
         market.freeze_risk(multipliers.price)
@@ -49,6 +49,7 @@ def clear(
         repaired, optimal = mip_finish(market, repaired, blend, bound, settings)
         cost = repaired.expected_cost
         day_ahead, intraday = quantities(market, price)
+        up, down = reserves(market, price)
     with _timed(notes, "lost_opportunity"):
         regrets = lost_opportunity(market, price, day_ahead)
 
@@ -68,6 +69,9 @@ def clear(
         *regrets,
         history.columns(bound),
         multipliers.notes | notes,
+        up,
+        down,
+        bound_prices,
     )
 
 

@@ -4,21 +4,27 @@ from collections.abc import Callable
 
 import numpy as np
 
-from intrada.market.auction import Auction
+from intrada.market.auction import SCALE, Auction
 from intrada.market.balances import Balances
 from intrada.market.participants.blocks import UnitBlocks
+from intrada.market.participants.storage import StoragePlants
 from intrada.market.participants.units.fleet import ThermalUnits
 from intrada.market.participants.units.response import View, price_hours
 from intrada.market.prices.equilibrium import RiskEquilibrium
+from intrada.result.outcome import BoundPrices
 from intrada.system import Floats, States, System
 
-# These six were chosen by trial on European weeks, for the least time to settled prices.
+# These were chosen by trial on European weeks, for the least time to settled prices.
 START_SWEEPS = 200  # sweeps without commitment that give the first prices
 SWEEPS = 10  # sweeps after each answer of the units
 INERTIA = 0.8  # share of the price scale at which a unit changes over in one step
 MEMORY = 0.6  # share of a node's damping that outlasts an iteration without moves
 REST = 5  # iterations between two answers of a unit at rest; one that has moved answers for longer
 HEDGING_SWEEPS = 2  # steps of the risk equilibrium in each iteration
+AVERAGING = (
+    0.15  # share of an iteration in the mean water values, which span about as many as prices
+)
+EDGE_ITERATIONS = 10  # iterations between fixing the levels at the edges and repair
 
 
 class Market(Auction):
@@ -33,9 +39,11 @@ class Market(Auction):
         rows = len(units.rows.unit)
         # What aversion to risk adds to the cost of an on-hour and of headroom; see `freeze_risk`.
         self.risk_cost = np.zeros((rows, 2, system.hours))
+        self.neutral_water_value = self._end_values()  # by copy, in the first and the last hour
         self.iterations = 0
         self.undecided = np.ones(rows, dtype=bool)  # rows that repair has not yet fixed
         self._activity, self._last_price = self.nodes.zeros(), self.price.copy()
+        self._reserve_share = {name: units.reserve_share(name) for name in self.reserves}
         self._last_move = np.zeros(rows, dtype=np.int64)
 
     @property
@@ -59,14 +67,35 @@ class Market(Auction):
             self._last_price, self.price, self._activity, activity, strict=True
         ):
             last[:], lasting[:] = now, np.maximum(new, MEMORY * lasting)
-        self.sweep(SWEEPS, self._activity.energy + self._activity.day_ahead[self.nodes.zone])
+        self.sweep(SWEEPS, self._damping())
         if self.hedged and self.risk:
             self.risk.update(self.price)
             self.risk.sweep(self.price, HEDGING_SWEEPS)
             self.premium[self.risk.zones] = self.risk.premium
             self.units.weight[self.risk.units] = self.risk.sellers.weight[: len(self.risk.units)]
+        else:
+            self.neutral_water_value += AVERAGING * (self._end_values() - self.neutral_water_value)
         self.iterations += 1
         return (lambda: self.dual_value(price, value)) if everyone else None
+
+    def _damping(self) -> Balances:
+        """By how much the units that are moving can react to each price, (M7)."""
+        damping = self.nodes.zeros()
+        damping.energy[:] = self._activity.energy + self._activity.day_ahead[self.nodes.zone]
+        for name in self.reserves:
+            # As for energy, steps grow with the price where it is extreme.
+            extreme = 1.0 + 2.0 * SCALE * getattr(self.price, name) / self.scale.energy
+            getattr(damping, name)[:] = damping.energy * self._reserve_share[name] / extreme
+        return damping
+
+    def _end_values(self) -> Floats:
+        return self[StoragePlants].water_value[:, [0, -2]]
+
+    def fix_ends(self) -> None:
+        """Bring the storages to the levels at the slice's edges, and let the market adjust."""
+        if self[StoragePlants].fix_ends():
+            for _ in range(EDGE_ITERATIONS):
+                self.iterate()
 
     def freeze_risk(self, price: Balances) -> None:
         """Count the units' view of risk at these prices as a cost, so that repair keeps it."""
@@ -79,6 +108,24 @@ class Market(Auction):
             for sign, view in ((1.0, own), (-1.0, fair)):
                 price_hours(units.rows, row, view, units.outputs, units.scratch.terms)
                 self.risk_cost[row] += sign * units.scratch.terms[:2]
+        self.fix_ends()
+
+    def bound_prices(self, price: Balances) -> BoundPrices:
+        """These risk-neutral prices, with what the bound of the whole horizon needs beside them."""
+        plants, nodes = self[StoragePlants], self.nodes
+        reserves = (
+            paid * nodes.expectation(need).any(axis=1)[nodes.zone, None]
+            if len(need)
+            else np.zeros_like(price.energy)
+            for paid, need in zip(price[2:], (nodes.reserve_up, nodes.reserve_down), strict=True)
+        )
+        storages = int(self.system.intraday_storages.sum()), len(self.system.zones.probability)
+        by_copy = plants.edge_price, self.neutral_water_value
+        return BoundPrices(
+            price.energy,
+            *reserves,
+            *(v[plants.traded].reshape(*storages, v.shape[1]) for v in by_copy),
+        )
 
     def uncovered(self) -> Floats:
         """`RiskEquilibrium.uncovered` for all zones."""
@@ -92,7 +139,7 @@ class Market(Auction):
         merit = self.merit
         arrays = [
             *(*self._activity, *self._last_price, self._last_move, self.undecided, *self.price),
-            *(merit.width, merit.marginal, merit.below, merit.margin, merit.supply),
+            *(merit.width, merit.marginal, merit.below, merit.margin, merit.supply, *self.missing),
             *(array for party in self.participants for array in party.state),
         ]
         copies = [array.copy() for array in arrays]

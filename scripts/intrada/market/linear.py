@@ -111,7 +111,7 @@ class LinearMarket(GrowingProgramme):
         programme = auction.programme(Scope(), uncovered)
         self.add_matrix(*programme.arrays())
         self.balances = by_node(programme.rows, -1)  # their rows, or -1
-        self.day_ahead = programme._cover
+        self.day_ahead = programme.cover
 
 
 def by_node(values: Balances, absent: float) -> np.ndarray:

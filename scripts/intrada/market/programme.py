@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from intrada.errors import SolverError
-from intrada.market.balances import Balances, Nodes
+from intrada.market.balances import RESERVES, Balances, Nodes
 from intrada.market.merit_order import AT_LIMIT, MeritOrder, steps_near_margin
 from intrada.system import Flags, Floats, Ints, Penalties
 
@@ -63,6 +63,15 @@ class Programme:
         used = (row >= 0) & (column >= 0)
         self._entries.append((row[used], column[used], coefficient[used]))
 
+    def add_limits(
+        self, lower: ArrayLike, upper: ArrayLike, where: Flags, *terms: tuple[Ints, ArrayLike]
+    ) -> None:
+        """Rows on the sum of `terms`, each columns and their coefficient. No change obeys them."""
+        lower, upper = (np.broadcast_to(limit, where.shape)[where] for limit in (lower, upper))
+        rows = self.add_rows(np.minimum(lower, 0.0), np.maximum(upper, 0.0))
+        for column, coefficient in terms:
+            self.add_entries(rows, column[where], np.broadcast_to(coefficient, where.shape)[where])
+
     def arrays(self) -> tuple[sparse.csc_array, Floats, Floats]:
         """The matrix; cost, lower and upper limit by column; lower and upper limit by row."""
         row, column, value = (np.concatenate(part) for part in zip(*self._entries, strict=True))
@@ -102,24 +111,24 @@ class Redispatch(Programme):
     ) -> None:
         super().__init__()
         self.nodes, self.depth, self.price, self.premium = nodes, scope.depth, price, premium
-        self.clear = Balances(*(scope.clear_margin * part for part in scale))
+        self.clear = Balances(*(scope.clear_margin * part for part in scale[:2]))
         free = np.full(nodes.demand.shape, scope.nodes)
         self.free = Balances(free, np.full(premium.shape, scope.day_ahead))
         # A zone that may not change takes day-ahead quantities at its price, and pays a spread.
         takes_price = self.free.day_ahead & ~free[nodes.first[:-1]]
-        energy, outside = (self.add_rows(zeros, zeros) for zeros in nodes.zeros())
+        energy, outside = (self.add_rows(zeros, zeros) for zeros in nodes.zeros()[:2])
         for sign in (1.0, -1.0):
             cost = sign * (price.day_ahead - premium) + SPREAD * scale.day_ahead
             trade = self.add_columns(np.zeros(outside.shape), 0.0, np.inf, cost, takes_price)
             self.add_entries(outside, trade, sign)
         self.rows = Balances(np.where(free, energy, -1), np.where(takes_price, outside, -1))
-        self._cover = np.full(premium.shape, -1)
+        self.cover = np.full(premium.shape, -1)
 
     def supply(self, balance: str, place: Ints, column: Ints, coefficient: float) -> None:
         """Count columns, by asset and hour, in the named balance at each asset's place."""
         self.add_entries(getattr(self.rows, balance)[place], column, coefficient)
         if balance == "day_ahead":
-            self.add_entries(self._cover[place], column, coefficient)
+            self.add_entries(self.cover[place], column, coefficient)
             asset, node = self.nodes.spread(place)
             self.supply("energy", node, column[asset], coefficient)
 
@@ -129,10 +138,21 @@ class Redispatch(Programme):
         column = self.add_columns(np.zeros(len(place)), lower, upper, cost)
         self.add_entries(self.rows.energy.ravel()[place], column, 1.0)
 
+    def add_reserves(self, missing: Balances, penalties: Penalties) -> None:
+        cost = penalties.missing_reserve * self.nodes.weight[:, None]
+        for name in RESERVES:
+            lacking, need = getattr(missing, name), getattr(self.nodes, name)
+            if len(need):
+                rows = self.add_rows(np.minimum(lacking, 0.0), np.full(need.shape, np.inf))
+                rows = np.where(self.free.energy & (need > 0), rows, -1)
+                left_open = self.add_columns(lacking.clip(0.0), 0.0, np.inf, cost, rows >= 0)
+                self.add_entries(rows, left_open, 1.0)
+                self.rows = self.rows._replace(**{name: rows})
+
     def add_day_ahead_cover(self, uncovered: Floats, penalties: Penalties) -> None:
         """Day-ahead flows must leave an intraday zone a demand that its plants can sell."""
         rows = self.add_rows(uncovered[0], -uncovered[1])
-        self._cover = np.where(np.isfinite(uncovered[0]), rows, -1)
+        self.cover = np.where(np.isfinite(uncovered[0]), rows, -1)
         for gap, cost, sign in zip(uncovered, penalties[:2], (1.0, -1.0), strict=True):
             left_open = self.add_columns(np.zeros(gap.shape), 0.0, np.inf, cost, gap > 0.0)
             self.add_entries(rows, left_open, sign)

@@ -1,28 +1,58 @@
 """A whole case in one process. The workflow does the same steps as separate jobs."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
+from intrada.machine import memory_mb
 from intrada.market.clearing import clear
-from intrada.market.horizon.slices import slices, storage_levels
+from intrada.market.horizon.bound import certify
+from intrada.market.horizon.slices import slice_edges, slices
 from intrada.result.folder import check_destination
-from intrada.result.outcome import Outcome
+from intrada.result.outcome import BoundPrices, Certificate, Outcome
 from intrada.result.write import write_result
 from intrada.settings.market import MarketSettings
 from intrada.system import System
 
+# Bytes for each unit, scenario and period of a slice, where every unit has reserves or ramps.
+BYTES_PER_OUTPUT = 400
+
 
 def recorded_settings(settings: MarketSettings, deterministic: bool) -> dict[str, Any]:
     return settings.model_dump() | {"deterministic": deterministic}
+
+
+def system_of(case: Case, settings: MarketSettings) -> System:
+    return to_system(case, settings.alpha, settings.beta, settings.penalties)
+
+
+def join(
+    case: Case,
+    cleared: Iterable[tuple[System, Outcome]],
+    out: Path,
+    settings: MarketSettings,
+    deterministic: bool,
+    threads: int = 1,
+) -> None:
+    """Write the slices, which come in time order, as one result with its bound."""
+    prices: list[BoundPrices] = []
+
+    def noted() -> Iterator[tuple[System, Outcome]]:
+        for part, outcome in cleared:
+            assert outcome.bound_prices
+            prices.append(outcome.bound_prices)
+            yield part, outcome
+
+    def bound() -> Certificate:
+        return certify(system_of(case, settings), prices, settings, threads)
+
+    write_result(out, case, noted(), recorded_settings(settings, deterministic), bound)
 
 
 def solve_case(
@@ -30,32 +60,39 @@ def solve_case(
 ) -> None:
     check_destination(Path(out))
     case = case.deterministic() if deterministic else case
-    system = to_system(case, settings.alpha, settings.beta)
-    count = math.ceil(system.hours / settings.slice_hours)
-    console = Console(stderr=True)
+    system, console = system_of(case, settings), Console(stderr=True)
     columns = "{task.description}", MofNCompleteColumn(), "slices", TimeElapsedColumn()
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as progress:
-        task = progress.add_task("compiling and planning", total=count)
+        task = progress.add_task(
+            "compiling and planning", total=len(slice_edges(system, settings)) + 1
+        )
 
         def show(line: str) -> None:
             progress.update(task, description=line)
 
         def cleared(part: System) -> tuple[System, Outcome]:
-            return part, clear(part, settings, threads if count == 1 else 1, show)
+            return part, clear(part, settings, threads if part.hours == len(case.time) else 1, show)
 
         def counted(results: Iterator[tuple[System, Outcome]]) -> Iterator[tuple[System, Outcome]]:
-            for number, result in enumerate(results, 1):
-                progress.advance(task)
-                if count > 1 and not console.is_terminal:
-                    console.print(f"slice {number} of {count} cleared")
-                yield result
+            for part, outcome in results:
+                progress.advance(task, len(part.edges) + 1)
+                if part.hours < len(case.time) and not console.is_terminal:
+                    done = progress.tasks[0]
+                    console.print(f"slice {done.completed} of {done.total} cleared")
+                yield part, outcome
 
-        levels = storage_levels(system) if count > 1 else np.empty(0)
-        pool = ThreadPoolExecutor(threads)
+        pool = ThreadPoolExecutor(_slices_at_once(system, settings, threads))
         try:
-            results = pool.map(cleared, slices(system, levels, settings.slice_hours, threads, show))
-            write_result(out, case, counted(results), recorded_settings(settings, deterministic))
+            results = pool.map(cleared, slices(system, settings, None, threads, show))
+            del system
+            join(case, counted(results), out, settings, deterministic, threads)
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def _slices_at_once(system: System, settings: MarketSettings, threads: int) -> int:
+    copies = len(system.fleet.zone) + system.intraday_units.sum() * len(system.zones.probability)
+    size = BYTES_PER_OUTPUT * copies * min(settings.slice_hours / system.step_hours, system.hours)
+    return max(min(threads, int(1e6 * memory_mb() / max(size, 1.0))), 1)

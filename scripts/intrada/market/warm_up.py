@@ -31,4 +31,6 @@ def warm_up() -> None:
         load=pd.DataFrame({"A": 100.0 + 50.0 * wave, "B": 50.0 + 20.0 * wave}, time),
         forecast_errors=pd.DataFrame({"A": np.tile([-15.0, 15.0], len(time))}, rows),
     )
-    clear(to_system(case, 0.8, 0.5), MarketSettings(max_iterations=10, gap_tolerance=1.0))
+    finishes = {"exact_prices": "never", "mip_finish": "never"}
+    quick = MarketSettings.model_validate({"max_iterations": 10, "gap_tolerance": 1.0, **finishes})
+    clear(to_system(case, 0.8, 0.5), quick)

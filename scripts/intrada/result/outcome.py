@@ -40,6 +40,16 @@ class Reserve(NamedTuple):
     intraday: Holdings
 
 
+class BoundPrices(NamedTuple):
+    """A slice's part of the prices in a `Certificate`."""
+
+    energy: Floats  # (node, hour)
+    reserve_up: Floats
+    reserve_down: Floats
+    level_price: Floats  # (storage of an intraday zone, scenario, inner edge)
+    water_value: Floats  # (the same, first or last hour)
+
+
 class Outcome(NamedTuple):
     price_day_ahead: Floats  # (zone, hour)
     price_intraday: Floats  # (intraday zone, scenario, hour)
@@ -55,6 +65,7 @@ class Outcome(NamedTuple):
     notes: dict[str, float]  # counts and times: iterations, hand-overs, seconds by step
     reserve_up: Reserve | None = None  # None if no zone needs it in these hours
     reserve_down: Reserve | None = None
+    bound_prices: BoundPrices | None = None  # None for price-takers
 
 
 class Certificate(NamedTuple):

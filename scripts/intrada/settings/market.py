@@ -12,6 +12,10 @@ UnitSolverName = Literal[
 ]
 Finish = Literal["auto", "always", "never"]
 
+# The settings that the storages' plan depends on, and those that the slices' edges depend on.
+PENALTIES = ("unserved_cost", "surplus_cost", "missing_reserve_cost")
+PLANNED_BY = ("alpha", "beta", "slice_hours", "exact_prices", "mip_finish", *PENALTIES)
+
 
 class BendersSettings(Section):
     gamma: int = Field(3, ge=0, description="iterations above which hybrid turns to closed")

@@ -5,7 +5,7 @@ Each command imports what it needs, since a slice should not wait for pandas.
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 import typer
@@ -13,18 +13,17 @@ import typer
 from intrada.files import atomic
 from intrada.market.horizon import handover
 from intrada.result.outcome import Outcome
-from intrada.settings.market import MarketSettings
-from intrada.system import Floats, System
+from intrada.settings.market import PLANNED_BY, MarketSettings
+from intrada.system import System
+
+if TYPE_CHECKING:
+    from intrada.case.model import Case
 
 app = typer.Typer()
 show = partial(print, flush=True)
 
 Run = Annotated[Literal["stochastic", "deterministic"], typer.Option()]
 Settings = Annotated[str, typer.Option(help="The section `market` as JSON.")]
-
-
-class Levels(NamedTuple):
-    level: Floats
 
 
 @app.command("compile")
@@ -40,32 +39,32 @@ def compile_kernels(out: Path) -> None:
 
 
 @app.command()
-def levels(case: Path, out: Path) -> None:
+def levels(case: Path, out: Path, settings: Settings = "{}") -> None:
     """Plan the storages over the whole horizon."""
-    from intrada.case.arrays import to_system
-    from intrada.case.read import read_case
-    from intrada.market.horizon.slices import storage_levels
+    from intrada.market.horizon.seasonal import plan_storages
+    from intrada.market.run import system_of
 
-    system = to_system(read_case(case).deterministic(), alpha=0.0, beta=0.0)
-    handover.save(Levels(storage_levels(system)), out)
+    tables, market = _read(case, "deterministic"), MarketSettings.model_validate_json(settings)
+    plan = plan_storages(system_of(tables, market))
+    handover.save(plan, out, handover.origin_of(tables.hashes, market.penalties))
 
 
 @app.command()
-def plan(case: Path, levels: Path, out: Path, run: Run, settings: Settings = "{}") -> None:
+def plan(
+    case: Path, levels: Path, out: Path, run: Run, settings: Settings = "{}", threads: int = 1
+) -> None:
     """Write each slice with its edges to the folder OUT."""
-    from intrada.case.arrays import to_system
-    from intrada.case.read import read_case
+    from intrada.market.horizon.seasonal import StoragePlan
     from intrada.market.horizon.slices import slices
+    from intrada.market.run import system_of
 
-    market = MarketSettings.model_validate_json(settings)
-    tables = read_case(case)
-    system = to_system(
-        tables.deterministic() if run == "deterministic" else tables, market.alpha, market.beta
-    )
+    tables, market = _read(case, run), MarketSettings.model_validate_json(settings)
+    system, hashes = system_of(tables, market), tables.hashes
     del tables
-    level = handover.load(Levels, levels).level
-    for number, part in enumerate(slices(system, level, market.slice_hours, show=show)):
-        handover.save(part, out / f"{number:04}.npz")
+    storages = handover.load(StoragePlan, levels, handover.origin_of(hashes, market.penalties))
+    for number, part in enumerate(slices(system, market, storages, threads, show)):
+        path = out / f"{number:04}.npz"
+        handover.save(part, path, _planned_from(hashes, run, market, path))
 
 
 @app.command("slice")
@@ -73,27 +72,45 @@ def clear_slice(planned: Path, out: Path, settings: Settings = "{}", threads: in
     """Clear one slice."""
     from intrada.market.clearing import clear
 
-    market = MarketSettings.model_validate_json(settings)
-    outcome = clear(handover.load(System, planned), market, threads, show)
+    market, origin = MarketSettings.model_validate_json(settings), handover.stored_origin(planned)
+    system = handover.load(System, planned, origin)
+    outcome = clear(system, market, threads, show)
     gap = 1.0 - np.divide(outcome.lower_bound, outcome.expected_cost or 1.0)
-    show(f"expected cost {outcome.expected_cost:,.0f} €, {gap:.3%} above the bound")
-    handover.save(outcome, out)
+    cost = outcome.expected_cost * system.step_hours
+    show(f"expected cost {cost:,.0f} €, {gap:.3%} above the bound")
+    handover.save(outcome, out, handover.origin_of(origin, market.model_dump()))
 
 
 @app.command()
 def join(
-    case: Path, planned: Path, cleared: Path, out: Path, run: Run, settings: Settings = "{}"
+    case: Path,
+    planned: Path,
+    cleared: Path,
+    out: Path,
+    run: Run,
+    settings: Settings = "{}",
+    threads: int = 1,
 ) -> None:
     """Join the slices in the folder CLEARED into the result OUT."""
-    from intrada.case.read import read_case
-    from intrada.market.run import recorded_settings
-    from intrada.result.write import write_result
+    from intrada.market.run import join as join_slices
 
-    market, deterministic = MarketSettings.model_validate_json(settings), run == "deterministic"
+    tables, market = _read(case, run), MarketSettings.model_validate_json(settings)
+
+    def loaded(path: Path) -> tuple[System, Outcome]:
+        origin = _planned_from(tables.hashes, run, market, path)
+        outcome = cleared / path.name, handover.origin_of(origin, market.model_dump())
+        return handover.load(System, path, origin), handover.load(Outcome, *outcome)
+
+    parts = map(loaded, sorted(planned.glob("[0-9]*.npz")))
+    join_slices(tables, parts, out, market, run == "deterministic", threads)
+
+
+def _read(case: Path, run: str) -> "Case":
+    from intrada.case.read import read_case
+
     tables = read_case(case)
-    parts = (
-        (handover.load(System, path), handover.load(Outcome, cleared / path.name))
-        for path in sorted(planned.glob("[0-9]*.npz"))
-    )
-    solved = tables.deterministic() if deterministic else tables
-    write_result(out, solved, parts, recorded_settings(market, deterministic))
+    return tables.deterministic() if run == "deterministic" else tables
+
+
+def _planned_from(hashes: dict[str, str], run: str, market: MarketSettings, path: Path) -> str:
+    return handover.origin_of(hashes, run, market.model_dump(include=set(PLANNED_BY)), path.name)

@@ -1,8 +1,10 @@
 """The arrays that one job of the workflow leaves for the next."""
 
+import hashlib
+import json
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
 
@@ -12,23 +14,46 @@ from intrada.errors import InputError
 from intrada.files import atomic
 
 Record = TypeVar("Record")
+ORIGIN = ".origin"
 
 
-def save(record: Any, path: Path) -> None:
+def origin_of(*inputs: object) -> str:
+    """A hash of whatever makes a file, so that one left by another run is never taken for it."""
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
+
+
+def stored_origin(path: Path) -> str:
+    return str(_read(path, lambda archive: archive[ORIGIN]))
+
+
+def save(record: Any, path: Path, origin: str) -> None:
     """Store a named tuple of arrays, numbers, mappings and other such tuples."""
     with (
         atomic(path) as scratch,
         zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
-        for name, value in _leaves(record, ""):
+        for name, value in [(ORIGIN, origin), *_leaves(record, "")]:
             with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
                 np.lib.format.write_array(entry, np.asarray(value, order="C"), allow_pickle=False)
 
 
-def load(kind: type[Record], path: Path) -> Record:
+def load(kind: type[Record], path: Path, origin: str) -> Record:
+    def build(archive: Any) -> Record:
+        if archive[ORIGIN] != origin:
+            raise InputError(
+                f"{path}: was made from other inputs or settings. Delete its folder and run again."
+            )
+        return _build(kind, {name: archive[name] for name in archive.files}, "")
+
+    return _read(path, build)
+
+
+def _read(path: Path, use: Callable[[Any], Record]) -> Record:
     try:
         with np.load(path) as archive:
-            return _build(kind, {name: archive[name] for name in archive.files}, "")
+            return use(archive)
+    except InputError:
+        raise
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError) as error:
         raise InputError(
             f"{path}: is damaged ({error}). Delete its folder and run again."

@@ -1,7 +1,7 @@
 """Cut a horizon into slices that can be cleared apart, by settling what they hand each other.
 
-The storages' levels come from their dynamic programme over the whole horizon (section IV). A short
-window around each edge is cleared between those levels, and settles what crosses the edge.
+A short window around each edge is cleared between the levels of the storages' plan. It settles the
+units' states, the levels and the water values that cross the edge.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,23 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intrada.errors import SolverError
-from intrada.market.auction import Auction
 from intrada.market.balances import add_at
+from intrada.market.horizon.seasonal import StoragePlan, at_boundaries, plan_storages, with_days_cut
 from intrada.market.iteration import Market
-from intrada.market.participants.blocks import UnitBlocks
-from intrada.market.participants.storage import LEVEL, PUMP, TURBINE, StoragePlants
+from intrada.market.participants.storage import StoragePlants
+from intrada.market.participants.storage_steps import LEVEL
 from intrada.market.schedule.repair import descend, dive, slow_first
-from intrada.storage.programme import operate, storage_of
-from intrada.system import Floats, System
+from intrada.market.size import solved_whole
+from intrada.settings.market import MarketSettings
+from intrada.system import Floats, Ints, System
 from intrada.thermal.edges import HOURLY, Witness, cut, witness
 
 OVERLAP = 24  # hours on each side of an edge; longer than nearly all minimum times
 LONGEST_WINDOW = 336  # hours up to which windows that touch are cleared as one: two usual slices
-# These settle plans, not results, and were chosen by trial on the year 2018.
-SEASONAL_SWEEPS = 400
-WINDOW_ITERATIONS = 50
-SPREAD = 1.0  # €/MWh that a storage pays for leaving the schedule that cleared
+WINDOW_ITERATIONS = 50  # enough to settle states, though not prices; chosen by trial on 2018
 
 
 class Window(NamedTuple):
@@ -35,59 +32,44 @@ class Window(NamedTuple):
     on: Floats  # by unit
     output: Floats
     level: Floats  # by storage, after the hour
+    water_value: Floats
 
 
-def storage_levels(system: System) -> Floats:
-    """Levels by storage and hour, from before the first hour to after the last."""
-    storages, zones = system.storages, system.zones
-    levels = np.tile(storages.initial_level[:, None], system.hours + 1)
-    if not len(levels):
-        return levels
-    day_ahead = zones._replace(
-        intraday=np.zeros_like(zones.intraday), forecast_error=zones.forecast_error[:0]
-    )
-    auction = Auction(system._replace(zones=day_ahead), UnitBlocks)
-    auction.sweep(SEASONAL_SWEEPS)
-    # At equilibrium prices a large reservoir is indifferent between many schedules, most of which
-    # the market could not absorb. A small spread makes it choose the one that cleared.
-    for index, schedule in enumerate(auction[StoragePlants].schedule):
-        price, cleared = (
-            auction.price.energy[storages.zone[index]],
-            (schedule[TURBINE], schedule[PUMP]),
-        )
-        operation = operate(storage_of(storages, index), price, cleared, SPREAD)
-        if not np.isfinite(operation.value):
-            raise SolverError(f"Storage number {index + 1} cannot reach its final level.")
-        levels[index, 1:] = operation.level
-    levels[:, -1] = storages.final_level
-    return levels
+def slice_edges(system: System, settings: MarketSettings) -> Ints:
+    """The periods at which a slice begins, the first aside."""
+    length = round(settings.slice_hours / system.step_hours)
+    return np.arange(length, system.hours, length)
 
 
 def slices(
     system: System,
-    levels: Floats,
-    slice_hours: int,
+    settings: MarketSettings,
+    plan: StoragePlan | None = None,
     threads: int = 1,
     show: Callable[[str], None] = lambda _: None,
 ) -> Iterator[System]:
-    starts = range(0, system.hours, slice_hours)
-    if len(starts) == 1:
-        yield system
+    """A small horizon stays in one piece, unless someone weighs risk slice by slice."""
+    edges = slice_edges(system, settings)
+    beta = system.fleet.beta[system.intraday_units], system.storages.beta[system.intraday_storages]
+    if not len(edges) or (solved_whole(system, settings) and not np.concatenate(beta).any()):
+        yield system._replace(edges=edges)
         return
-    windows = _windows(starts[1:], system.hours)
-    agreed, levels = _agree_on_edges(system, levels, windows, threads, show)
-    for start in starts:
-        stop = min(start + slice_hours, system.hours)
-        yield _hours(system, levels, start, stop)._replace(
-            fleet=cut(system.fleet, agreed, start, stop)
+    windows = _windows(edges.tolist(), system)
+    plan = with_days_cut(system, plan or plan_storages(system), [*edges, *np.ravel(windows)])
+    agreed, plan = _agree_on_edges(system, plan, windows, threads, show)
+    for start, stop in zip([0, *edges], [*edges, system.hours], strict=True):
+        yield _hours(system, plan.level, start, stop)._replace(
+            fleet=cut(system.fleet, agreed, start, stop),
+            end_water_values=plan.water_value[:, [start, stop]],
         )
 
 
-def _windows(edges: range, hours: int) -> list[tuple[int, int]]:
+def _windows(edges: list[int], system: System) -> list[tuple[int, int]]:
+    overlap, longest = (round(hours / system.step_hours) for hours in (OVERLAP, LONGEST_WINDOW))
     windows: list[tuple[int, int]] = []
     for edge in edges:
-        start, stop = max(edge - OVERLAP, 0), min(edge + OVERLAP, hours)
-        if windows and start <= windows[-1][1] and stop - windows[-1][0] <= LONGEST_WINDOW:
+        start, stop = max(edge - overlap, 0), min(edge + overlap, system.hours)
+        if windows and start <= windows[-1][1] and stop - windows[-1][0] <= longest:
             start = windows.pop()[0]
         windows.append((start, stop))
     return windows
@@ -127,43 +109,48 @@ def _hours(system: System, levels: Floats, start: int, stop: int) -> System:
 
 def _agree_on_edges(
     system: System,
-    levels: Floats,
+    plan: StoragePlan,
     windows: list[tuple[int, int]],
     threads: int,
     show: Callable[[str], None],
-) -> tuple[Witness, Floats]:
+) -> tuple[Witness, StoragePlan]:
     """One feasible schedule of the whole horizon that follows the windows as closely as it can.
 
-    Its commitments count on the windows' use of the storages, so it has their levels too.
+    Its commitments count on the windows' use of the storages, so it has their levels too. A storage
+    that outlasts a window keeps the water value of the whole horizon's plan.
     """
     on_cost, output = np.zeros((2, *system.fleet.low.shape), dtype=np.float32)
-    agreed, replaced_until = levels.copy(), 0
+    storages, (level, value), replaced_until = system.storages, (a.copy() for a in plan), 0
+    short = storages.energy_max * system.step_hours < 2 * OVERLAP * storages.turbine_max
     with ThreadPoolExecutor(threads) as pool:
-        cleared = pool.map(lambda window: _clear_window(_hours(system, levels, *window)), windows)
+        cleared = pool.map(lambda ends: _clear_window(_hours(system, plan.level, *ends)), windows)
         for number, ((start, stop), window) in enumerate(zip(windows, cleared, strict=True)):
             # Where two windows overlap, each has the say in the half nearer to its middle.
             skip = max(windows[number - 1][1] - start, 0) // 2 if number else 0
             on_cost[:, start + skip : stop] = 1.0 - 2.0 * window.on[:, skip:]
             output[:, start + skip : stop] = window.output[:, skip:]
+            value[short, start + skip + 1 : stop] = at_boundaries(window.water_value)[
+                short, skip + 1 : -1
+            ]
             # Levels join only at a window's ends, so of two that overlap the first one counts.
             if start >= replaced_until:
-                agreed[:, start + 1 : stop], replaced_until = window.level[:, :-1], stop
+                level[:, start + 1 : stop], replaced_until = window.level[:, :-1], stop
             show(f"edges: window {number + 1} of {len(windows)}")
-    return witness(system.fleet, on_cost, output), agreed
+    return witness(system.fleet, on_cost, output), StoragePlan(level, value)
 
 
 def _clear_window(system: System) -> Window:
     """At risk-neutral prices."""
-    market = Market(system)
+    market, storages = Market(system), system.storages
     for _ in range(WINDOW_ITERATIONS):
         market.iterate()
-    order = slow_first(market)
+    units, plants, order = market.units, market[StoragePlants], slow_first(market)
+    water_value = plants.expected(plants.water_value[:, :-1])
     dive(market, order)
     descend(market, order)
-    units, stores, weight = market.units, market[StoragePlants], market.nodes.weight[:, None]
     on, output = np.zeros((2, *system.fleet.low.shape))
-    level = np.zeros((len(system.storages.zone), system.hours))
     add_at(on, units.rows.unit, units.rows.weight[:, None] * units.on)
-    add_at(output, units.unit, weight[units.node] * units.output)
-    add_at(level, stores.storage, weight[stores.node] * stores.schedule[:, LEVEL])
-    return Window(on, output, level.clip(0.0, system.storages.energy_max[:, None]))
+    add_at(output, units.unit, market.nodes.weight[units.node, None] * units.output)
+    level = plants.expected(plants.schedule[:, LEVEL])
+    level = level.clip(storages.min_level[:, None], storages.energy_max[:, None])
+    return Window(on, output, level, water_value)

@@ -10,6 +10,10 @@ from intrada.market.merit_order import MeritOrder, Offers
 from intrada.market.programme import Redispatch
 from intrada.system import Floats, System
 
+# A quantity's step size counts so many times in the slope of a row beyond its main two, such as a
+# reserve. The main ones count it twice, and convergence needs the reciprocals to sum below 4/3.
+SIDE_ROW = 6.0
+
 
 class Sweep(NamedTuple):
     """What the participants see and write in one primal-dual sweep."""
@@ -27,6 +31,7 @@ class Participant:
     It answers prices through offers in the merit order, or through steps of its own, or both.
     """
 
+    account = "zones"  # the table of the certificate that its terms belong to
     offers: Offers | None = None
     state: tuple[np.ndarray, ...] = ()  # the arrays that hold its schedule
 
@@ -52,6 +57,10 @@ class Participant:
     def best_value(self, price: Balances) -> Floats:
         """By asset, the least expected cost less revenue at these prices: its term in (M13)."""
         return np.zeros(0)
+
+    def rough_value(self, price: Balances) -> float:
+        """The sum of those terms for the iteration's history, where an estimate will do."""
+        return float(self.best_value(price).sum())
 
     # The dispatch
 

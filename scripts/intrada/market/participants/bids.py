@@ -46,7 +46,8 @@ class Bidder(Participant):
         assert self.offers
         loss = self.offers.cost[self.bid] - price.energy[self.node]
         value = np.minimum(loss * self.least, loss * self.most).sum(axis=1)
-        return np.bincount(self.nodes.zone[self.node], value * self.nodes.weight[self.node])
+        zone, zones = self.nodes.zone[self.node], len(self.nodes.zone_size)
+        return np.bincount(zone, value * self.nodes.weight[self.node], zones)
 
     def settle(self, merit: MeritOrder, first_offer: int) -> float:
         assert self.offers
@@ -71,7 +72,11 @@ class Curtailment(Bidder):
         zones = self.system.zones
         zone, step = np.nonzero(np.ones(zones.curtailment_cost.shape))
         bid, node = self.nodes.spread(zone)
-        size = zones.curtailment_share[zone, step][bid] * zones.feed_in[self.nodes.zone[node]]
+        feed_in = zones.feed_in[self.nodes.zone]
+        feed_in[zones.intraday[self.nodes.zone]] += zones.feed_in_error.reshape(
+            -1, feed_in.shape[1]
+        )
+        size = zones.curtailment_share[zone, step][bid] * np.maximum(feed_in[node], 0.0)
         return Bids(zone, -zones.curtailment_cost[zone, step, None], -size, 0.0)
 
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from intrada.market.balances import step_costs
+from intrada.market.participants.base import Sweep
 from intrada.market.participants.bids import Bidder, Bids
 from intrada.system import FORCED_OFF, FORCED_ON
 
@@ -11,12 +13,18 @@ BLOCKS_PER_ZONE = 48
 
 
 class UnitBlocks(Bidder):
-    """Every unit offers its capacity at its average cost at full load."""
+    """Every unit offers its capacity at its average cost at full load. Reserves count as met."""
+
+    def size_steps(self, sweep: Sweep) -> None:
+        sweep.steady.reserve_up[:] += self.nodes.reserve_up
+        sweep.steady.reserve_down[:] += self.nodes.reserve_down
 
     def bids(self) -> Bids:
         fleet = self.system.fleet
         mean_cost = fleet.marginal_cost.mean(axis=1)
-        mean_cost += fleet.no_load_cost / np.maximum(fleet.high.mean(axis=1), 1e-6)
+        size = fleet.high.mean(axis=1, keepdims=True)
+        steps = step_costs(fleet, size) / np.maximum(size, 1e-6)
+        mean_cost += steps[:, 0] + fleet.no_load_cost / np.maximum(size[:, 0], 1e-6)
         groups = []
         for zone in np.unique(fleet.zone):
             units = np.flatnonzero(fleet.zone == zone)
@@ -29,7 +37,7 @@ class UnitBlocks(Bidder):
             least = np.where(forced == FORCED_ON, fleet.low[units], 0.0)
             room = np.where(forced == FORCED_OFF, 0.0, high - least)
             no_load = np.where(forced == FORCED_ON, 0.0, fleet.no_load_cost[units, None])
-            average = fleet.marginal_cost[units] + no_load / np.maximum(high, 1e-6)
+            average = fleet.marginal_cost[units] + steps[units] + no_load / np.maximum(high, 1e-6)
             minimum[block], headroom[block] = least.sum(axis=0), room.sum(axis=0)
             cost[block] = (average * room).sum(axis=0) / np.maximum(headroom[block], 1e-9)
         zones = np.array([fleet.zone[units[0]] for units in groups], dtype=np.int64)

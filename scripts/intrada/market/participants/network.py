@@ -34,6 +34,8 @@ class Network(Participant):
     Between two intraday zones it is traded again, and has a link in each scenario.
     """
 
+    account = "lines"
+
     def __init__(self, system: System, nodes: Nodes) -> None:
         super().__init__(system, nodes)
         lines, intraday = system.lines, system.zones.intraday
@@ -42,7 +44,7 @@ class Network(Participant):
         forward = lines.from_zone < lines.to_zone
         self.sign_of_line = np.where(forward, 1.0, -1.0)
         low, high = np.zeros((2, len(pairs), system.hours))
-        capacity = np.minimum(lines.capacity, _ample_capacity(system))
+        capacity = np.minimum(lines.capacity, ample_capacity(system))
         high[self.border_of_line[forward]] = capacity[forward]
         low[self.border_of_line[~forward]] = -capacity[~forward]
         reach = nodes.zone_size[pairs].min(axis=1)
@@ -98,12 +100,12 @@ class Network(Participant):
             programme.supply(name, source, flow, -1.0)
 
 
-def _ample_capacity(system: System) -> float:
-    """No flow can usefully exceed all demand and supply, and a finite limit gives a step size."""
-    zones, storages = system.zones, system.storages
-    hourly = (np.abs(zones.load) + zones.feed_in).sum(axis=0) + system.fleet.high.sum(axis=0)
-    errors = np.abs(zones.forecast_error).sum(axis=0).max(initial=0.0)
-    return float(hourly.max() + errors + storages.turbine_max.sum() + storages.pump_max.sum())
+def ample_capacity(system: System) -> float:
+    """No flow can usefully exceed all that can take power, and a finite limit gives a step size."""
+    zones = system.zones
+    errors = (np.abs(zones.forecast_error) + np.abs(zones.feed_in_error)).max(axis=1, initial=0.0)
+    hourly = (np.abs(zones.load) + zones.feed_in).sum(axis=0) + errors.sum(axis=0)
+    return float(hourly.max() + system.storages.pump_max.sum())
 
 
 @vector_kernel

@@ -1,38 +1,44 @@
-"""Storages in the market: schedules follow prices, and water values follow levels.
-
-The level equation links all hours, so its multipliers, the water values, take an implicit step: one
-tridiagonal solve carries a change across the whole horizon.
-"""
-
-from typing import NamedTuple
+"""The storages as a participant."""
 
 import numpy as np
 
-from intrada.compiled import vector_kernel
 from intrada.errors import SolverError
-from intrada.market.balances import Balances, Nodes, add_at
-from intrada.market.participants.base import Participant, Sweep, step_size
+from intrada.market.balances import RESERVES, Balances, Nodes, add_at
+from intrada.market.merit_order import AT_LIMIT, MeritOrder
+from intrada.market.participants.base import Participant, Sweep
+from intrada.market.participants.storage_limits import (
+    add_reserve_slopes,
+    add_side_rows,
+    build_side_limits,
+    fill_held,
+    move_side_limits,
+)
+from intrada.market.participants.storage_steps import (
+    FIRST,
+    LAST,
+    LEVEL,
+    PUMP,
+    SPILL,
+    TURBINE,
+    Copies,
+    move_storages,
+    size_storage_steps,
+)
 from intrada.market.programme import Redispatch
 from intrada.storage.programme import operate, storage_of
-from intrada.system import Floats, Ints, Storages, System
+from intrada.system import Flags, Floats, Ints, System
 
-TURBINE, PUMP, SPILL, LEVEL = range(4)
 RIGID = 1e4  # €/MWh off its schedule; beyond all prices, so a storage moves only as far as it must
-
-
-class Copies(NamedTuple):
-    """A copy of each storage at each node of its zone."""
-
-    storage: Ints
-    node: Ints
-    schedule: Floats  # (copy, TURBINE to LEVEL, hour)
-    step: Floats  # likewise
-    water_value: Floats  # (copy, hour + 1)
-    pivot: Floats  # (copy, hour): the factors of the tridiagonal matrix
-    carry: Floats
+# €/MWh on pumping, in the dispatch alone. It is too small to outweigh any real cost, and large
+# enough for HiGHS to see, so that no storage pumps without a reason.
+TIE_BREAK = 1e-3
 
 
 class StoragePlants(Participant):
+    """While prices are sought, a level at a slice's edge is free and its water value is given."""
+
+    account = "storages"
+
     def __init__(self, system: System, nodes: Nodes) -> None:
         super().__init__(system, nodes)
         storages, hours = system.storages, system.hours
@@ -40,28 +46,129 @@ class StoragePlants(Participant):
         self.schedule, step = np.zeros((2, len(node), 4, hours))
         levels = np.linspace(storages.initial_level, storages.final_level, hours + 1)[1:]
         self.schedule[:, LEVEL] = levels.T[storage]
-        values = np.full((len(node), hours + 1), nodes.typical_price)
+        self.water_value = np.full((len(node), hours + 1), nodes.typical_price)
+        self.limits = limits = build_side_limits(system, storage)
+        side_row, side_cost = np.zeros_like(node), np.zeros((len(limits.copy) + 1, 4, hours))
+        side_row[limits.copy] = 1 + np.arange(len(limits.copy))
+        self.end_level = np.column_stack([storages.initial_level, storages.final_level])
+        self.end_value = system.end_water_values
+        ends = self.end_level.copy(), np.zeros_like(self.end_level)
         factors = np.zeros((2, len(node), hours))
-        self.copies = Copies(storage, node, self.schedule, step, values, *factors)
-        self.each = [storage_of(storages, index) for index in storage]
-        self.state = self.schedule, values
+        self.copies = Copies(
+            storage,
+            node,
+            self.schedule,
+            step,
+            self.water_value,
+            *factors,
+            side_row,
+            side_cost,
+            *ends,
+        )
+        each = [storage_of(storages, index) for index in range(len(storages.zone))]
+        self.each, self.traded = [each[k] for k in storage], system.intraday_storages[storage]
+        # What a level costs just before each inner edge, by copy; see `Certificate.level_price`.
+        self.edge_price = np.zeros((len(node), len(system.edges)))
+        self.state = self.schedule, self.water_value, side_cost, *limits
 
     @property
     def sold(self) -> Floats:
         return self.schedule[:, TURBINE] - self.schedule[:, PUMP]
 
+    def expected(self, values: Floats) -> Floats:
+        """From copies to storages."""
+        mean = np.zeros((len(self.end_level), values.shape[1]))
+        add_at(mean, self.storage, values * self.nodes.weight[self.node, None])
+        return mean
+
+    def held(self, way: int) -> Floats:
+        """Upward (0) or downward (1) reserve by copy."""
+        held = np.zeros(self.schedule[:, LEVEL].shape)
+        held[self.limits.copy] = self.limits.held[way]
+        return held
+
+    def costs(self) -> Floats:
+        wear = self.system.storages.turbine_cost[self.storage]
+        return wear * self.schedule[:, TURBINE].sum(axis=1)
+
+    def losses(self, price: Balances) -> Floats:
+        """By copy: its costs less what it earns, were all its output sold intraday."""
+        loss = self.costs() - (self.sold * price.energy[self.node]).sum(axis=1)
+        loss[self.limits.copy] -= price.for_reserves(self.limits.held, self.node[self.limits.copy])
+        return loss
+
+    def wasteful(self) -> Flags:
+        """The nodes at which a storage both pumps and spills."""
+        both = (self.schedule[:, [PUMP, SPILL]] > AT_LIMIT).any(axis=2).all(axis=1)
+        return np.isin(np.arange(len(self.nodes.zone)), self.node[both])
+
+    def fix_ends(self) -> bool:
+        """Return to the levels that the neighbouring slices count on. False if they were fixed."""
+        storages, were_free, self.end_value = self.system.storages, self.end_value is not None, None
+        self.copies.end_step[:] = 0.0
+        self.copies.end_level[:] = np.column_stack([storages.initial_level, storages.final_level])
+        self.schedule[:, LEVEL, -1] = storages.final_level[self.storage]
+        return were_free
+
     def size_steps(self, sweep: Sweep) -> None:
-        _size_steps(self.copies, self.system.storages, *(values.energy for values in sweep[:3]))
+        storages = self.system.storages
+        if self.end_value is not None:
+            power = np.maximum(storages.turbine_max, storages.pump_max)
+            extent = np.minimum(storages.energy_max, 0.25 * self.system.hours * power)[:, None]
+            scale = sweep.scale.day_ahead[storages.zone][:, [0, -1]]
+            self.copies.end_step[:] = np.isfinite(self.end_value) * extent / scale
+        size_storage_steps(self.copies, storages, *(values.energy for values in sweep[:3]))
+        if len(self.limits.copy):
+            fill_held(self.limits, self.copies, storages)
+            add_reserve_slopes(self.limits, self.copies, storages, sweep.slope)
 
     def move(self, sweep: Sweep) -> None:
-        _move(self.copies, self.system.storages, sweep.price.energy, sweep.supply.energy)
+        if self.end_value is not None:
+            self._move_ends(self.end_value)
+        move_storages(self.copies, self.system.storages, sweep.price.energy, sweep.supply.energy)
+        if len(self.limits.copy):
+            move_side_limits(
+                self.limits, self.copies, self.system.storages, sweep.price, sweep.supply
+            )
+
+    def _move_ends(self, given: Floats) -> None:
+        """The scenarios together buy the first level and sell the last, at the given values."""
+        storages, own = self.system.storages, self.expected(self.water_value[:, [0, -2]])
+        own[:, FIRST] *= storages.retention
+        new = self.end_level + self.copies.end_step * np.nan_to_num((own - given) * (1.0, -1.0))
+        new = new.clip(storages.min_level[:, None], storages.energy_max[:, None])
+        self.copies.end_level[:], self.end_level = 2.0 * new - self.end_level, new
+        self.schedule[:, LEVEL, -1] = new[self.storage, LAST]
 
     def add_supply(self, supply: Balances) -> None:
         add_at(supply.energy, self.node, self.sold)
+        if len(self.limits.copy):
+            fill_held(self.limits, self.copies, self.system.storages)
+            for name, held in zip(RESERVES, self.limits.held, strict=True):
+                if held.any():
+                    add_at(getattr(supply, name), self.node[self.limits.copy], held)
 
     def best_value(self, price: Balances) -> Floats:
-        value = [operate(*at).value for at in zip(self.each, price.energy[self.node], strict=True)]
-        return np.bincount(self.storage, value * self.nodes.weight[self.node])
+        value, level_cost = np.zeros(len(self.node)), np.zeros(self.system.hours)
+        for copy, (storage, node) in enumerate(zip(self.each, self.node, strict=True)):
+            level_cost[self.system.edges - 1] = self.edge_price[copy]
+            up, down = price.reserves_at(node)
+            found = operate(
+                storage,
+                price.energy[node],
+                reserve_up=up,
+                reserve_down=down,
+                level_cost=level_cost,
+                settle_ties=False,
+            )
+            value[copy] = found.value
+        return self.expected(value[:, None])[:, 0]
+
+    def rough_value(self, price: Balances) -> float:
+        """Side limits would take an LP for each copy, so the present schedules stand in."""
+        if not len(self.limits.copy):
+            return super().rough_value(price)
+        return float(self.losses(price) @ self.nodes.weight[self.node])
 
     def make_feasible(self, price: Balances) -> None:
         for schedule, storage, node in zip(self.schedule, self.each, self.node, strict=True):
@@ -73,105 +180,74 @@ class StoragePlants(Participant):
     def add_columns(self, programme: Redispatch) -> None:
         storages, k, schedule = self.system.storages, self.storage[:, None], self.schedule
         clear, free = programme.clear.energy[self.node], programme.free.energy[self.node]
-        price, value = programme.price.energy[self.node], self.copies.water_value[:, :-1]
-        drawn, stored = 1.0 / storages.turbine_efficiency[k], storages.pump_efficiency[k]
-        levels = programme.add_rows(*np.zeros((2, *value.shape)))
-        for part, most, pull, sold, water in (
-            (TURBINE, storages.turbine_max[k], price - value * drawn, 1.0, drawn),
-            (PUMP, storages.pump_max[k], value * stored - price, -1.0, -stored),
-        ):
-            column = programme.add_columns(schedule[:, part], 0.0, most, 0.0, free, pull / clear)
-            programme.supply("energy", self.node, column, sold)
-            programme.add_entries(levels, column, water)
-        spill = programme.add_columns(schedule[:, SPILL], 0.0, np.inf, 0.0, free, -value / clear)
-        programme.add_entries(levels, spill, 1.0)
-        pull, moves = np.diff(value, axis=1) / clear[:, 1:], free.any(axis=1, keepdims=True)
-        level = programme.add_columns(
-            schedule[:, LEVEL, :-1], 0.0, storages.energy_max[k], 0.0, moves, pull
+        price, value = programme.price.energy[self.node], self.water_value[:, :-1]
+        side, weight = (
+            self.copies.side_cost[self.copies.side_row],
+            self.nodes.weight[self.node, None],
         )
+        drawn, stored = 1.0 / storages.turbine_efficiency[k], storages.pump_efficiency[k]
+        wear, usable = storages.turbine_cost[k], storages.availability[self.storage]
+        most_spill = (storages.inflow[self.storage] + storages.extra_spill[k]).clip(0.0)
+        levels = programme.add_rows(*np.zeros((2, *value.shape)))
+        columns = np.full(schedule.shape, -1)
+        for part, most, cost, gain, water in (
+            (TURBINE, usable * storages.turbine_max[k], wear, price - wear - value * drawn, drawn),
+            (PUMP, usable * storages.pump_max[k], TIE_BREAK, value * stored - price, -stored),
+            (SPILL, most_spill, 0.0, -value, 1.0),
+        ):
+            pull = (gain - side[:, part]) / clear
+            column = programme.add_columns(schedule[:, part], 0.0, most, cost * weight, free, pull)
+            programme.add_entries(levels, column, water)
+            columns[:, part] = column
+        programme.supply("energy", self.node, columns[:, TURBINE], 1.0)
+        programme.supply("energy", self.node, columns[:, PUMP], -1.0)
+        kept = storages.retention[k]
+        pull = (kept * value[:, 1:] - value[:, :-1] - side[:, LEVEL, :-1]) / clear[:, 1:]
+        limits, moves = (storages.min_level[k], storages.energy_max[k]), free.any(axis=1)[:, None]
+        level = programme.add_columns(schedule[:, LEVEL, :-1], *limits, 0.0, moves, pull)
         programme.add_entries(levels[:, :-1], level, 1.0)
-        programme.add_entries(levels[:, 1:], level, -1.0)
+        programme.add_entries(levels[:, 1:], level, -kept)
+        columns[:, LEVEL, :-1] = level
+        if self.end_value is not None:
+            free, value = np.isfinite(self.end_value), np.nan_to_num(self.end_value) * (1.0, -1.0)
+            limits = storages.min_level[:, None], storages.energy_max[:, None]
+            fixed = np.column_stack([storages.initial_level, storages.final_level])
+            ends = programme.add_columns(fixed, *limits, value, free)[self.storage]
+            programme.add_entries(levels[:, 0], ends[:, FIRST], -kept[:, 0])
+            programme.add_entries(levels[:, -1], ends[:, LAST], 1.0)
+            columns[:, LEVEL, -1] = ends[:, LAST]
+        self._add_shared_hour(programme, columns)
+        self._add_common_levels(programme, level)
+        add_side_rows(self.limits, self.copies, storages, programme, columns)
 
+    def _add_shared_hour(self, programme: Redispatch, columns: Ints) -> None:
+        """In MW of the turbine."""
+        storages, k = self.system.storages, self.storage[:, None]
+        turbine, pump = self.schedule[:, TURBINE], self.schedule[:, PUMP]
+        ratio = storages.turbine_max[k] / np.maximum(storages.pump_max[k], 1e-9)
+        spare = (
+            storages.availability[self.storage] * storages.turbine_max[k] - turbine - ratio * pump
+        )
+        may_turbine, may_pump = columns[:, TURBINE] >= 0, columns[:, PUMP] >= 0
+        needed = (may_turbine & (may_pump | (pump > 0))) | (may_pump & (turbine > 0))
+        terms = (columns[:, TURBINE], 1.0), (columns[:, PUMP], ratio)
+        programme.add_limits(-np.inf, spare, needed, *terms)
 
-@vector_kernel
-def _size_steps(
-    copies: Copies, storages: Storages, price: Floats, scale: Floats, slope: Floats
-) -> None:
-    hours = copies.pivot.shape[1]
-    for copy in range(len(copies.node)):
-        k, node = copies.storage[copy], copies.node[copy]
-        step, value = copies.step[copy], copies.water_value[copy]
-        level, pivot, carry = copies.schedule[copy, LEVEL], copies.pivot[copy], copies.carry[copy]
-        drawn, stored = 1.0 / storages.turbine_efficiency[k], storages.pump_efficiency[k]
-        turbine, pump, size = storages.turbine_max[k], storages.pump_max[k], storages.energy_max[k]
-        power = max(turbine, pump, 1e-3)
-        for t in range(hours):
-            here, now = scale[node, t], price[node, t]
-            step[TURBINE, t] = step_size(0.5 * turbine, here, now - value[t] * drawn)
-            step[PUMP, t] = step_size(0.5 * pump, here, now - value[t] * stored)
-            # A positive water value holds spill at 0; a negative one drives it to no limit.
-            step[SPILL, t] = step_size(0.5 * power, 0.25 * here, max(value[t], 0.0))
-            # Far from its limits a level is free, and ties the water values of many hours together.
-            room = min(level[t], size - level[t], hours * power)
-            extent = min(size, power) + room * (1.0 + room / power)
-            step[LEVEL, t] = step_size(extent, here, value[t + 1] - value[t])
-            slope[node, t] += 2.0 * (step[TURBINE, t] + step[PUMP, t])
-        step[LEVEL, hours - 1] = 0.0
-        left = 0.0
-        for t in range(hours):
-            own = 2.0 * (step[TURBINE, t] * drawn**2 + step[PUMP, t] * stored**2) + step[SPILL, t]
-            pivot[t] = 1.0 / (own + left + step[LEVEL, t])
-            carry[t] = step[LEVEL, t] * pivot[t]
-            left = carry[t] * (own + left)
+    def _add_common_levels(self, programme: Redispatch, level: Ints) -> None:
+        before = self.system.edges - 1
+        common = self.expected(self.schedule[:, LEVEL, before])
+        apart = (common[self.storage] - self.schedule[:, LEVEL, before])[self.traded]
+        self._common_rows = rows = programme.add_rows(apart, apart)
+        free = self.system.intraday_storages[:, None]
+        shared = programme.add_columns(common, -np.inf, np.inf, 0.0, free)
+        programme.add_entries(rows, level[self.traded][:, before], 1.0)
+        programme.add_entries(rows, shared[self.storage[self.traded]], -1.0)
 
+    def level_price(self, row_duals: Floats) -> Floats:
+        """`edge_price` from the duals of the last programme."""
+        price = np.zeros_like(self.edge_price)
+        price[self.traded] = -row_duals[self._common_rows]
+        return price / self.nodes.weight[self.node, None]
 
-@vector_kernel
-def _move(copies: Copies, storages: Storages, price: Floats, supply: Floats) -> None:
-    """One projected step of the schedules, (M5), then one of the water values, (M8)."""
-    schedule, step, value = copies.schedule, copies.step, copies.water_value
-    pivot, carry, inflow = copies.pivot, copies.carry, storages.inflow
-    hours = pivot.shape[1]
-    excess, sold, level = np.empty(hours), np.empty(hours), np.empty(hours + 1)
-    for copy in range(len(copies.node)):
-        k, node = copies.storage[copy], copies.node[copy]
-        drawn, stored = 1.0 / storages.turbine_efficiency[k], storages.pump_efficiency[k]
-        turbine, pump, size = storages.turbine_max[k], storages.pump_max[k], storages.energy_max[k]
-        for t in range(hours):
-            old = schedule[copy, TURBINE, t]
-            new = old + step[copy, TURBINE, t] * (price[node, t] - value[copy, t] * drawn)
-            new = min(max(new, 0.0), turbine)
-            schedule[copy, TURBINE, t] = new
-            sold[t] = 2.0 * new - old
-        for t in range(hours):
-            old = schedule[copy, SPILL, t]
-            new = max(old - step[copy, SPILL, t] * value[copy, t], 0.0)
-            schedule[copy, SPILL, t] = new
-            excess[t] = sold[t] * drawn + 2.0 * new - old - inflow[k, t]
-        if pump > 0.0:
-            for t in range(hours):
-                old = schedule[copy, PUMP, t]
-                new = old + step[copy, PUMP, t] * (value[copy, t] * stored - price[node, t])
-                new = min(max(new, 0.0), pump)
-                schedule[copy, PUMP, t] = new
-                ahead = 2.0 * new - old
-                sold[t] -= ahead
-                excess[t] -= ahead * stored
-        level[0] = storages.initial_level[k]
-        for t in range(hours):
-            old = schedule[copy, LEVEL, t]
-            new = old + step[copy, LEVEL, t] * (value[copy, t + 1] - value[copy, t])
-            new = min(max(new, 0.0), size)
-            schedule[copy, LEVEL, t] = new
-            level[t + 1] = 2.0 * new - old
-        for t in range(hours):
-            supply[node, t] += sold[t]
-            excess[t] += level[t + 1] - level[t]
-        passed = 0.0
-        for t in range(hours):
-            passed += excess[t]
-            excess[t] = passed * pivot[copy, t]
-            passed *= carry[copy, t]
-        change = 0.0
-        for t in range(hours - 1, -1, -1):
-            change = excess[t] + carry[copy, t] * change
-            value[copy, t] += change
+    def settle(self, merit: MeritOrder, first_offer: int) -> float:
+        return float(self.costs() @ self.nodes.weight[self.node])

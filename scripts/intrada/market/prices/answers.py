@@ -2,9 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
-
-from intrada.market.balances import Balances
+from intrada.market.balances import RESERVES, Balances
 from intrada.market.iteration import Market
 from intrada.market.participants.base import Participant, Sweep
 from intrada.market.participants.units.fleet import zone_prices
@@ -41,6 +39,11 @@ class UnitAnswers(Participant):
         for unit, zone, schedule in zip(self.units, zones, schedules, strict=True):
             self.answer.energy[self.nodes.of_zone(zone)] += schedule.output
             self.answer.day_ahead[zone] += schedule.day_ahead
+            for total, held in zip(
+                self.answer[2:], (schedule.reserve_up, schedule.reserve_down), strict=True
+            ):
+                if held is not None:
+                    total[self.nodes.of_zone(zone)] += held
             self.value += schedule.objective / (1 + unit.beta)  # (12) counts a sure euro so often
         own_name = "benders-multi" if settings.unit_solver == "hybrid" else settings.unit_solver
         self.counts["unit_limits_hit"] += sum(not schedule.converged for schedule in schedules)
@@ -52,4 +55,5 @@ class UnitAnswers(Participant):
         self.add_supply(sweep.steady)
 
     def add_supply(self, supply: Balances) -> None:
-        np.add(supply.energy, self.direction.energy, out=supply.energy)
+        for name in ("energy", *RESERVES):
+            getattr(supply, name)[:] += getattr(self.direction, name)

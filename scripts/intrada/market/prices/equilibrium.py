@@ -12,7 +12,7 @@ import numpy as np
 
 from intrada.compiled import vector_kernel
 from intrada.market.auction import Auction
-from intrada.market.balances import Balances, add_at
+from intrada.market.balances import Balances, add_at, step_costs
 from intrada.market.participants.network import Network, move_flows
 from intrada.market.participants.storage import StoragePlants
 from intrada.market.participants.units.commitments import HEADROOM, ON, START_COST, Commitments
@@ -89,13 +89,15 @@ class RiskEquilibrium:
         sellers.loss[:] = 0.0
         place = self.seller_of_unit, auction.nodes.first
         _value_units(units.rows, units.outputs, price.energy, place, sellers)
+        if len(units.convex):
+            self._value_steps_and_reserves(price)
         feed_in = len(self.units) + len(self.storages)
         stores = slice(len(self.units), feed_in)
-        loss = -(plants.sold * price.energy[plants.node]).sum(axis=1)
-        loss = loss[system.intraday_storages[plants.storage]]
-        sellers.loss[stores] = loss.reshape(-1, len(zones.probability))
-        sellers.least[stores] = -storages.pump_max[self.storages, None]
-        sellers.most[stores] = storages.turbine_max[self.storages, None]
+        loss = plants.losses(price)
+        sellers.loss[stores] = loss[plants.traded].reshape(-1, len(zones.probability))
+        usable = storages.availability[self.storages]
+        sellers.least[stores] = -usable * storages.pump_max[self.storages, None]
+        sellers.most[stores] = usable * storages.turbine_max[self.storages, None]
         # Feed-in does not speculate: it withholds day-ahead only what a scenario curtails.
         lowest = self.by_scenario(price.energy).min(axis=1)
         curtailed = lowest[:, None] < 0.5 - zones.curtailment_cost[self.zones, :, None]
@@ -107,6 +109,19 @@ class RiskEquilibrium:
         auction[Network].add_supply(imports)
         self.need = (zones.load - imports.day_ahead)[self.zones]
         np.clip(sellers.sale, sellers.least, sellers.most, out=sellers.sale)
+
+    def _value_steps_and_reserves(self, price: Balances) -> None:
+        units, nodes, convex = self.thermal, self.auction.nodes, self.thermal.outputs.convex
+        unit, node, on = (
+            units.unit[units.convex],
+            units.node[units.convex],
+            units.rows.state[units.row[units.convex], ON],
+        )
+        running = units.outputs.output[convex.copy] / np.maximum(on, 1e-9)
+        loss = (on * step_costs(self.auction.system.fleet, running, unit)).sum(axis=1)
+        loss -= price.for_reserves(convex.held, node)
+        seller, scenario = self.seller_of_unit[unit], node - nodes.first[nodes.zone[node]]
+        self.sellers.loss[seller[seller >= 0], scenario[seller >= 0]] += loss[seller >= 0]
 
     def sell_expected_output(self) -> None:
         """A start that meets the balance: flows as expected, and equal shares of every range."""

@@ -11,6 +11,7 @@ import numpy as np
 from intrada.market.balances import Balances
 from intrada.market.iteration import Market
 from intrada.market.linear import BALANCES, LinearMarket, by_node
+from intrada.market.participants.storage import StoragePlants
 from intrada.market.participants.units.commitments import ON
 from intrada.market.prices.method import Multipliers
 from intrada.market.prices.runs import RunNetwork
@@ -89,6 +90,7 @@ def _generate_columns(
             if network.share * value < dual[network.source] - 1e-6:
                 grown |= network.add(on)
 
+    market[StoragePlants].edge_price[:] = master.auction[StoragePlants].level_price(dual)
     exact, values = start.copy(), np.array(master.highs.getSolution().col_value)
     for name, part in zip(BALANCES, price, strict=True):
         if len(getattr(exact, name, ())):

@@ -44,8 +44,10 @@ def proximal(market: Market, settings: MarketSettings, history: History) -> Mult
 
 def drift_between(market: Market, before: Balances, after: Balances, zone: int) -> float:
     """The mean absolute change of prices: over all zones or in this one, whichever is larger."""
-    energy, day_ahead = (np.abs(new - old) for old, new in zip(before, after, strict=True))
-    by_zone = np.maximum(market.nodes.expectation(energy), day_ahead).mean(axis=1)
+    energy, moved, *reserves = (np.abs(new - old) for old, new in zip(before, after, strict=True))
+    for by_node in (energy, *(part for part in reserves if len(part))):
+        moved = np.maximum(moved, market.nodes.expectation(by_node))
+    by_zone = moved.mean(axis=1)
     low = max(LOW_PRICE / max(np.abs(after.day_ahead).mean(), 0.01), 1.0)
     return float(low * max(by_zone.mean(), by_zone[zone]))
 

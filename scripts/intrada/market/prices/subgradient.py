@@ -37,7 +37,9 @@ def subgradient(market: Market, settings: MarketSettings, history: History) -> M
         usual = np.maximum(np.abs(market.left_to_merit_order() - market.merit.supply), 0.9 * usual)
         damping = (usual + 1e-3) / (FIRST_STEP * DECAY**iteration * market.scale.energy)
         market.premium += 0.1 * unsold / nodes.expectation(damping)
-        market.sweep(SWEEPS, damping)
+        market.sweep(
+            SWEEPS, Balances(damping, 0 * unsold, *(damping[: len(part)] for part in price[2:]))
+        )
         day_ahead, intraday = market.imbalance(history.zone)
         gaps = day_ahead + unsold[history.zone], intraday - unsold[history.zone]
         history.record(iteration - 1, "price", market.dual_value(price, units.value), *gaps)

@@ -37,7 +37,8 @@ class CommitmentMip(LinearMarket):
 
     def __init__(self, market: Market) -> None:
         system, rows = market.system, market.units.rows
-        super().__init__(system, market.premium, _uncovered_without_units(market))
+        fixed_ends = system._replace(end_water_values=None)
+        super().__init__(fixed_ends, market.premium, _uncovered_without_units(market))
         needed = self.day_ahead >= 0
         for penalty, sign in ((system.penalties.unserved, 1.0), (system.penalties.surplus, -1.0)):
             self.add_entries(self.day_ahead, self.add_columns(penalty, where=needed), sign)

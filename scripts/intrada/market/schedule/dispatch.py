@@ -4,6 +4,7 @@ import numpy as np
 
 from intrada.market.iteration import Market
 from intrada.market.merit_order import AT_LIMIT
+from intrada.market.participants.storage import StoragePlants
 from intrada.market.programme import Scope
 from intrada.system import Flags
 
@@ -26,13 +27,16 @@ def columns(market: Market) -> int:
 
 
 def is_small(market: Market) -> bool:
-    return columns(market) <= SMALL
+    """Levels that the scenarios share inside the horizon need the whole programme too."""
+    return columns(market) <= SMALL or len(market.system.edges) > 0
 
 
 def dispatch(market: Market, changed: Flags | None = None) -> float:
     """Returns the expected cost. A large case redoes only the hours that have `changed`."""
     small = is_small(market)
     if changed is None and not small:
+        if len(market.units.convex):
+            market.units.make_feasible(market.price)
         market.sweep(DISPATCH_SWEEPS)
     for party in market.participants if changed is None or small else [market.units]:
         party.make_feasible(market.price)
@@ -42,6 +46,8 @@ def dispatch(market: Market, changed: Flags | None = None) -> float:
         _improve_in_stages(
             market, np.ones(market.system.hours, bool) if changed is None else changed
         )
+        wasteful = market[StoragePlants].wasteful()[:, None]
+        _improve(market, Scope(wasteful, False, DEEP))
     return market.settle()
 
 
@@ -74,10 +80,13 @@ def _improve(market: Market, scope: Scope) -> None:
 
 
 def _out_of_balance(market: Market) -> Flags:
-    """Where there is unserved energy or surplus, by node and hour."""
+    """Where there is unserved energy or surplus, or reserve is missing, by node and hour."""
     cost, penalties = market.meet_exactly(), market.system.penalties
     used = market.merit.supply - market.merit.below > 10 * AT_LIMIT
-    return used & ((cost >= penalties.unserved) | (cost <= -penalties.surplus))
+    found = used & ((cost >= penalties.unserved) | (cost <= -penalties.surplus))
+    for name in market.reserves:
+        found |= getattr(market.missing, name) > 10 * AT_LIMIT
+    return found
 
 
 def _around(hours: Flags) -> Flags:

@@ -22,6 +22,7 @@ from intrada.market.schedule.price_effect import (
     change_offers,
     cover_cost,
     settle_zone,
+    straightened,
     system_cost,
 )
 from intrada.system import Flags, Floats, Ints
@@ -32,14 +33,30 @@ LEAST_GAIN = 3e-5
 
 def improve(market: Market, order: Ints) -> Flags:
     """One pass over the rows in `order`. Returns the hours in which a row has changed."""
-    units, fleet, curves = market.units, market.system.fleet, build_curves(market)
-    rows, scratch, changed = units.rows, units.scratch, np.zeros(market.system.hours, dtype=bool)
+    units, fleet, rows, fixed_cost = (
+        market.units,
+        market.system.fleet,
+        market.units.rows,
+        market.risk_cost,
+    )
+    outputs = units.outputs
+    if len(units.convex):
+        (rows, left_out), fixed_cost = straightened(market), fixed_cost.copy()
+        fixed_cost[:, ON] += left_out
+        outputs = outputs._replace(
+            convex=outputs.convex._replace(slot=np.full(len(outputs.node), -1))
+        )
+    curves, scratch, changed = (
+        build_curves(market, rows),
+        units.scratch,
+        np.zeros(market.system.hours, bool),
+    )
     # The ramp windows stand in for the multipliers.
-    outputs = units.outputs._replace(multiplier=np.zeros_like(units.outputs.multiplier))
+    outputs = outputs._replace(multiplier=np.zeros_like(outputs.multiplier))
     probability = np.full_like(units.weight, market.system.zones.probability)
     view, terms, path = View(curves.price, probability, units.forced), scratch.terms, scratch.path
     for row in order:
-        unit, state, risk_cost = rows.unit[row], rows.state[row], market.risk_cost[row]
+        unit, state, risk_cost = rows.unit[row], rows.state[row], fixed_cost[row]
         enough = LEAST_GAIN * market.nodes.typical_price * rows.size[row]
         limits = rows.rules[unit], fleet.low[unit], fleet.high[unit], fleet.forced[unit]
         price_hours(rows, row, view, outputs, terms)
@@ -57,7 +74,7 @@ def improve(market: Market, order: Ints) -> Flags:
             switch, cover = path[ON] - state[ON], curves.uncovered[:, rows.zone[row]]
             cover += -switch * fleet.high[unit], switch * fleet.low[unit]
         change_offers(rows, row, path, curves)
-        commit(rows, row, path, market.merit, outputs)
+        commit(rows, row, path, market.merit, units.outputs)
         settle_zone(curves, rows.zone[row])
     return changed
 

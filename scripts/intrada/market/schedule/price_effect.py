@@ -6,7 +6,7 @@ import numpy as np
 
 from intrada.compiled import kernel
 from intrada.market.auction import stack
-from intrada.market.balances import Balances, Nodes, add_at
+from intrada.market.balances import Balances, Nodes, add_at, step_costs
 from intrada.market.iteration import Market
 from intrada.market.merit_order import MeritOrder, change_offer, find_price
 from intrada.market.participants.bids import Bidder, Bids
@@ -31,9 +31,24 @@ class Curves(NamedTuple):
     penalty: tuple[float, float]  # on day-ahead unserved energy and surplus
 
 
-def build_curves(market: Market) -> Curves:
-    system, nodes, units = market.system, market.nodes, market.units
-    rows, outputs = units.rows, units.outputs
+def straightened(market: Market) -> tuple[Commitments, Floats]:
+    """The commitments with each cost curve as a line through its ends, and what that leaves out.
+
+    The second is a cost by row and on-hour: the line's intercept, less what reserve earns.
+    """
+    fleet, rows, units = market.system.fleet, market.units.rows, market.units
+    at_low, at_high = step_costs(fleet, fleet.low), step_costs(fleet, fleet.high)
+    slope = (at_high - at_low) / np.maximum(fleet.high - fleet.low, 1e-9)
+    left_out, node = (at_low - slope * fleet.low)[rows.unit], units.node[units.convex]
+    for most, price in zip(units.outputs.convex.reserve_max.T, market.price[2:], strict=True):
+        if len(price):
+            row, weight = units.row[units.convex], market.nodes.weight[node]
+            add_at(left_out, row, -(most * weight / rows.weight[row])[:, None] * price[node])
+    return rows._replace(marginal_cost=fleet.marginal_cost + slope), left_out
+
+
+def build_curves(market: Market, rows: Commitments) -> Curves:
+    system, nodes, units, outputs = market.system, market.nodes, market.units, market.units.outputs
     least = (rows.low[rows.unit] * rows.state[:, ON])[units.row]
     most = least + rows.state[units.row, HEADROOM]
     least[units.apart], most[units.apart] = floor, _ = _ramp_window(outputs)
@@ -42,7 +57,12 @@ def build_curves(market: Market) -> Curves:
     need = market.left_to_merit_order() + GIVE * market.price.energy
     add_at(need, outputs.node, outputs.output)
     give, price, penalty = np.full(system.hours, GIVE), market.price.copy(), system.penalties[:2]
-    curves = Curves(nodes, merit, floor, give, need, price, market.uncovered(), penalty)
+    uncovered, missing = market.uncovered(), market.missing.reserve_up
+    if len(missing):
+        # What a stopped unit made or held, others may have to take from their reserve.
+        missing = np.where(nodes.reserve_up > 0, missing, -np.inf)
+        uncovered[0] = np.maximum(uncovered[0], np.maximum.reduceat(missing, nodes.first[:-1]))
+    curves = Curves(nodes, merit, floor, give, need, price, uncovered, penalty)
     for zone in range(len(nodes.zone_size)):
         settle_zone(curves, zone)
     return curves

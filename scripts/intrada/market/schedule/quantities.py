@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from intrada.market.balances import Balances
+from intrada.market.balances import RESERVES, Balances
 from intrada.market.iteration import Market
+from intrada.market.merit_order import AT_LIMIT
 from intrada.market.participants.bids import Curtailment, Surplus, Unserved
 from intrada.market.participants.network import Network
 from intrada.market.participants.storage import StoragePlants
 from intrada.market.schedule.day_ahead import settle_sales
-from intrada.result.outcome import Quantities
+from intrada.market.schedule.ties import untangle_flows
+from intrada.result.outcome import Holdings, Quantities, Reserve
 from intrada.system import Floats, Ints, States
 
 
@@ -33,6 +35,7 @@ def quantities(market: Market, price: Balances) -> tuple[Quantities, Quantities]
     """The day-ahead and the intraday ones."""
     system, risk = market.system, market.risk
     short = settle_sales(risk, price) if risk else np.zeros(0)
+    untangle_flows(market)
     zones, schedule = np.arange(len(system.zones.load)), market[StoragePlants].schedule
     pairs = [
         by_market(market, market.units.output, system.fleet.zone),
@@ -53,6 +56,29 @@ def quantities(market: Market, price: Balances) -> tuple[Quantities, Quantities]
         ):
             table[rows] = np.maximum(values, 0.0)
     return ahead, later
+
+
+def held_reserve(market: Market, way: int) -> tuple[Floats, Floats]:
+    """By copy of a unit and of a storage. Where there is more than enough, all hold less."""
+    need, missing = getattr(market.nodes, RESERVES[way]), market.missing[2 + way]
+    share = np.minimum(need / np.maximum(need - missing, 1e-9), 1.0)
+    units, storages = (
+        party.held(way) * share[party.node] for party in (market.units, market[StoragePlants])
+    )
+    return units, storages
+
+
+def reserves(market: Market, price: Balances) -> list[Reserve | None]:
+    """Upward and downward."""
+    system, found = market.system, list[Reserve | None]([None, None])
+    owners = system.fleet.zone, system.storages.zone, np.arange(len(system.zones.load))
+    for way in map(RESERVES.index, market.reserves):
+        missing = market.missing[2 + way]
+        parts = *held_reserve(market, way), np.where(missing > 10 * AT_LIMIT, missing, 0.0)
+        pairs = [by_market(market, *part) for part in zip(parts, owners, strict=True)]
+        sides = (Holdings(*side) for side in zip(*pairs, strict=True))
+        found[way] = Reserve(market.nodes.expectation(price[2 + way]), *sides)
+    return found
 
 
 def _flows(market: Market) -> tuple[Floats, Floats]:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from intrada.market.balances import Balances, Nodes
+from intrada.market.balances import RESERVES, Balances, Nodes
 from intrada.market.iteration import Market
 from intrada.market.participants.storage import StoragePlants
 from intrada.market.participants.units.fleet import zone_prices
+from intrada.market.schedule.quantities import held_reserve
 from intrada.result.outcome import Quantities
 from intrada.storage.programme import storage_of
 from intrada.storage.risk import schedule_storage
@@ -20,10 +21,17 @@ TIGHT = Tolerance(absolute=1.0, relative=1e-5)  # a plant's regret is overstated
 def lost_opportunity(market: Market, price: Balances, ahead: Quantities) -> tuple[Floats, Floats]:
     """By unit and by storage: the objective of its schedule above the bound on its best one."""
     fleet, storages, nodes = market.system.fleet, market.system.storages, market.nodes
-    units, sold, prices = market.units, market[StoragePlants].sold, zone_prices(nodes, price)
-    thermal = _objectives(nodes, price, fleet, (units.costs(), ahead.output, units.output))
+    units, plants = market.units, market[StoragePlants]
+    costs = units.costs(), plants.costs()
+    for name in market.reserves:
+        paid = nodes.expectation(getattr(price, name))[nodes.zone]
+        price, holdings = price._replace(**{name: paid}), held_reserve(market, RESERVES.index(name))
+        for cost, held, node in zip(costs, holdings, (units.node, plants.node), strict=True):
+            cost -= (paid[node] * held).sum(axis=1)
+    prices = zone_prices(nodes, price)
+    thermal = _objectives(nodes, price, fleet, (costs[0], ahead.output, units.output))
     thermal -= fleet_optima(fleet, prices, TIGHT, units.threads)[1]
-    schedule = np.zeros(len(sold)), ahead.turbine - ahead.pump, sold
+    schedule = costs[1], ahead.turbine - ahead.pump, plants.sold
     stores = _objectives(nodes, price, storages, schedule)
     for index, zone in enumerate(storages.zone):
         risk = storages.alpha[index], storages.beta[index]

@@ -72,6 +72,10 @@ def commit(rows: Commitments, row: int, new: Floats, merit: MeritOrder, outputs:
     else:
         for copy in range(rows.output_at[row], rows.output_at[row] + stop - first):
             _limit_output(outputs, copy, rows.rules[unit], low[unit], new)
+            slot = outputs.convex.slot[copy]
+            for t in range(hours if slot >= 0 else 0):
+                span = max(rows.high[unit, t] - low[unit, t], 1e-9)
+                outputs.convex.share[slot, t] = new[HEADROOM, t] / span
     for part in range(4):
         for t in range(hours):
             state[part, t] = new[part, t]

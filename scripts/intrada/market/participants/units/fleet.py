@@ -5,13 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from intrada.errors import SolverError
-from intrada.market.balances import Balances, Nodes, add_at
+from intrada.market.balances import RESERVES, Balances, Nodes, add_at, step_costs
 from intrada.market.merit_order import MeritOrder, Offers, accepted
 from intrada.market.participants.base import Participant, Sweep
+from intrada.market.participants.units.columns import add_output_columns
 from intrada.market.participants.units.commitments import ON, START_COST, build_commitments
+from intrada.market.participants.units.convex import UP, is_convex
 from intrada.market.participants.units.outputs import (
-    add_output_columns,
     build_outputs,
+    fill_held,
+    move_convex,
     move_outputs,
     size_output_steps,
 )
@@ -31,16 +34,15 @@ class ThermalUnits(Participant):
     def __init__(self, system: System, nodes: Nodes, threads: int = 1) -> None:
         super().__init__(system, nodes)
         fleet, hours, rules = system.fleet, system.hours, path_rules(system.fleet)
-        self.threads, apart = threads, rules["ramps_bind"] > 0
+        self.threads, apart = threads, (rules["ramps_bind"] > 0) | is_convex(system)
         self.offers = Offers(np.where(apart, -1, fleet.zone), fleet.marginal_cost)
-        self.outputs = build_outputs(fleet, nodes, apart)
+        self.outputs = build_outputs(system, nodes, apart)
         self.rows = rows = build_commitments(fleet, rules, nodes, self.outputs)
         # A copy is a unit at one node of its zone.
         self.unit, self.node = nodes.spread(fleet.zone)
-        self.row, self.apart = (
-            np.repeat(np.arange(len(rows.unit)), rows.stop - rows.first),
-            apart[self.unit],
-        )
+        self.row = np.repeat(np.arange(len(rows.unit)), rows.stop - rows.first)
+        self.apart = apart[self.unit]
+        self.convex = np.flatnonzero(self.apart)[self.outputs.convex.copy]
         self.output = np.zeros((len(self.unit), hours))  # as last settled
         # A unit that loses nothing by staying on does so, or it would flicker between equal paths.
         costless = (fleet.no_load_cost <= 0) & (fleet.initial_hours >= 0) & ~apart
@@ -49,7 +51,7 @@ class ThermalUnits(Participant):
         self.weight = np.tile(system.zones.probability, (len(fleet.zone), 1))
         terms, path = np.zeros((2, 4, hours))
         self.scratch = Scratch(terms, path, np.zeros(hours, dtype=np.int8), workspace(hours))
-        self.state = rows.state, self.output, *self.outputs
+        self.state = rows.state, self.output, *self.outputs[5:-1], *self.outputs.convex[-4:]
 
     @property
     def on(self) -> States:
@@ -95,19 +97,40 @@ class ThermalUnits(Participant):
         self.rows.state[:] = 0.0
 
     def size_steps(self, sweep: Sweep) -> None:
-        price, scale, slope, _, steady = (values.energy for values in sweep)
-        size_output_steps(self.outputs, price, scale, slope, steady)
+        size_output_steps(self.outputs, sweep)
+        if len(self.convex):
+            fill_held(self.outputs)
 
     def move(self, sweep: Sweep) -> None:
         move_outputs(self.outputs, sweep.price.energy, sweep.supply.energy)
+        if len(self.convex):
+            move_convex(self.outputs, sweep.price, sweep.supply)
 
     def add_supply(self, supply: Balances) -> None:
         add_at(supply.energy, self.outputs.node, self.outputs.output)
+        if len(self.convex):
+            fill_held(self.outputs)
+            for name, held in zip(RESERVES, self.outputs.convex.held, strict=True):
+                if held.any():
+                    add_at(getattr(supply, name), self.node[self.convex], held)
+
+    def held(self, way: int) -> Floats:
+        """Upward (0) or downward (1) reserve by copy."""
+        held = np.zeros_like(self.output)
+        held[self.convex] = self.outputs.convex.held[way]
+        return held
+
+    def reserve_share(self, name: str) -> Floats:
+        """By node: how strongly commitments answer that reserve's price, against that of energy."""
+        size, held = self.rows.size[self.row], np.zeros(len(self.row))
+        held[self.convex] = self.outputs.convex.reserve_max[:, RESERVES.index(name)]
+        squares, total = (
+            np.bincount(self.node, part, len(self.nodes.zone)) for part in (held**2 / size, size)
+        )
+        return (squares / np.maximum(total, 1e-9))[:, None]
 
     def best_value(self, price: Balances) -> Floats:
-        neutral = self.system.fleet._replace(beta=np.zeros_like(self.system.fleet.beta))
-        prices = zone_prices(self.nodes, price)
-        return fleet_optima(neutral, prices, Tolerance(0.0, 0.0), self.threads)[1]
+        return unit_values(self.system, self.nodes, price, self.threads)
 
     def make_feasible(self, price: Balances) -> None:
         rows, on = self.rows, self.on
@@ -117,6 +140,18 @@ class ThermalUnits(Participant):
             envelope(rows.rules[unit], rows.low[unit], rows.high[unit], on[row], floor, ceiling)
             for output in self.outputs.output[at : at + rows.stop[row] - rows.first[row]]:
                 follow(rows.rules[unit], on[row], floor, ceiling, output.copy(), output)
+        self._open_in_full(on[self.row[self.convex]] > 0)
+
+    def _open_in_full(self, on: Flags) -> None:
+        """A whole commitment opens all cost steps, and reserve need not ramp down before a stop."""
+        convex, unit = self.outputs.convex, self.unit[self.convex]
+        rules, most = self.rows.rules[unit], on * self.rows.high[unit]
+        starts = ~np.column_stack([rules["initial_hours"] >= 0, on[:, :-1]])
+        stops = ~np.pad(on[:, 1:], ((0, 0), (0, 1)), constant_values=True)
+        for hours, limit in ((starts, "startup_limit"), (stops, "shutdown_limit")):
+            most = np.where(hours, np.minimum(most, rules[limit][:, None]), most)
+        holds = convex.reserve_max[:, UP] > 0
+        self.outputs.most[convex.copy[holds]], convex.share[:] = most[holds], on
 
     def add_columns(self, programme: Redispatch) -> None:
         add_output_columns(self.outputs, programme)
@@ -134,13 +169,26 @@ class ThermalUnits(Participant):
         rows = self.rows
         fixed = rows.rules["no_load_cost"][rows.unit] * rows.state[:, ON].sum(axis=1)
         fixed += rows.state[:, START_COST].sum(axis=1)
-        return fixed[self.row] + np.einsum("ct,ct->c", rows.marginal_cost[self.unit], self.output)
+        cost = fixed[self.row] + np.einsum("ct,ct->c", rows.marginal_cost[self.unit], self.output)
+        steps = step_costs(self.system.fleet, self.output[self.convex], self.unit[self.convex])
+        cost[self.convex] += steps.sum(axis=1)
+        return cost
+
+
+def unit_values(system: System, nodes: Nodes, price: Balances, threads: int) -> Floats:
+    """Each unit's term in (M13), by the exact unit solver."""
+    neutral = system.fleet._replace(beta=np.zeros_like(system.fleet.beta))
+    return fleet_optima(neutral, zone_prices(nodes, price), Tolerance(0.0, 0.0), threads)[1]
 
 
 def zone_prices(nodes: Nodes, price: Balances) -> list[Prices]:
     """In the form that the unit solvers take."""
-    own = [nodes.of_zone(zone) for zone in range(len(price.day_ahead))]
-    return [
-        Prices(ahead, price.energy[at], nodes.weight[at])
-        for ahead, at in zip(price.day_ahead, own, strict=True)
-    ]
+    prices = []
+    for zone, ahead in enumerate(price.day_ahead):
+        at = nodes.of_zone(zone)
+        needs = nodes.reserve_up[at].any(), nodes.reserve_down[at].any()
+        up, down = (
+            paid if need else None for paid, need in zip(price.reserves_at(at), needs, strict=True)
+        )
+        prices.append(Prices(ahead, price.energy[at], nodes.weight[at], up, down))
+    return prices

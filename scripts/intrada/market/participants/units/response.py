@@ -17,6 +17,13 @@ from intrada.market.participants.units.commitments import (
     commit,
     ramp_limits,
 )
+from intrada.market.participants.units.convex import (
+    DOWN,
+    UP,
+    best_output,
+    cost_of_steps,
+    reserve_prices,
+)
 from intrada.market.participants.units.outputs import Outputs
 from intrada.system import Floats, Ints, States
 from intrada.thermal.dp.paths import shortest_path
@@ -56,7 +63,9 @@ def price_hours(rows: Commitments, row: int, view: View, outputs: Outputs, terms
         terms[ON, t] = terms[HEADROOM, t] = terms[START, t] = 0.0
     for node in range(first, stop):
         weight = view.weight[unit, node - first] if stop - first > 1 else 1.0
-        if rows.output_at[row] >= 0:
+        if rows.output_at[row] >= 0 and outputs.convex.slot[copy + node] >= 0:
+            _price_convex(outputs, copy + node, view.price, high[unit], weight, terms)
+        elif rows.output_at[row] >= 0:
             for t in range(hours):
                 shift = multiplier[copy + node, t] - multiplier[copy + node, t + 1]
                 terms[ON, t] += weight * shift
@@ -73,6 +82,44 @@ def price_hours(rows: Commitments, row: int, view: View, outputs: Outputs, terms
         minimum = low[unit, t] * (cost[unit, t] + terms[ON, t] - ahead[t])
         terms[ON, t] = no_load + minimum + forward
         terms[START, t] = 0.0
+    convex = outputs.convex
+    slot = convex.slot[rows.output_at[row]] if rows.output_at[row] >= 0 else -1
+    for k in range(convex.steps[slot] if slot >= 0 else 0):
+        for t in range(hours):
+            terms[ON, t] += convex.step_cost[slot, k] * max(
+                low[unit, t] - convex.step_above[slot, k], 0.0
+            )
+
+
+@kernel
+def _price_convex(
+    outputs: Outputs, copy: int, price: Balances, high: Floats, weight: float, terms: Floats
+) -> None:
+    """One scenario's part of `price_hours`: headroom is worth what it earns on average, (M15)."""
+    convex, node, hours = outputs.convex, outputs.node[copy], len(high)
+    slot, multiplier, energy = convex.slot[copy], outputs.multiplier[copy], price.energy[node]
+    most_up, most_down = convex.reserve_max[slot, UP], convex.reserve_max[slot, DOWN]
+    up = reserve_prices(price.reserve_up, node, most_up, hours)
+    down = reserve_prices(price.reserve_down, node, most_down, hours)
+    above, extra, ramp_price = (
+        convex.step_above[slot],
+        convex.step_cost[slot],
+        convex.ramp_price[slot],
+    )
+    for t in range(hours):
+        shift = multiplier[t] + ramp_price[t] - multiplier[t + 1] - ramp_price[t + 1]
+        terms[ON, t] += weight * shift
+        terms[START, t] += weight * energy[t]
+        width, curve = high[t] - convex.low[slot, t], (convex.low[slot, t], 1.0, convex.steps[slot])
+        if width > 0.0:
+            loss, paid = outputs.cost[copy, t] + shift - energy[t], max(up[t] - ramp_price[t], 0.0)
+            kinks = width - most_up, paid, most_down, down[t]
+            # A proximal step without end finds the minimum.
+            best = best_output(1e12 * (down[t] - loss), 1e12, kinks, curve, above, extra)
+            best = min(max(best, 0.0), width)
+            value = loss * best + cost_of_steps(best, curve, above, extra)
+            value -= paid * min(most_up, width - best) + down[t] * min(most_down, best)
+            terms[HEADROOM, t] += weight * value / width
 
 
 @kernel
@@ -82,14 +129,16 @@ def _price_ramps(rows: Commitments, row: int, view: View, outputs: Outputs, term
     rule, low = rows.rules[unit], rows.low[unit]
     up, down, first, last = ramp_limits(rule, outputs.size[at])
     before, multiplier, constant = outputs.before[at], outputs.multiplier, 0.0
+    ramp_price = outputs.convex.ramp_price
     for copy in range(count):
         weight = view.weight[unit, copy] if count > 1 else 1.0
-        constant -= weight * multiplier[at + copy, 0] * before
+        slot = outputs.convex.slot[at + copy]
         for t in range(len(low)):
             value = weight * multiplier[at + copy, t]
-            if value == 0.0:
+            for_reserve = weight * ramp_price[slot, t] if slot >= 0 else 0.0
+            if value == 0.0 and for_reserve == 0.0:
                 continue
-            rise, fall = max(value, 0.0), max(-value, 0.0)
+            rise, fall = max(value, 0.0) + for_reserve, max(-value, 0.0)
             stay = -rise * up - fall * down
             stop = rise * (low[t - 1] if t > 0 else before) - fall * last
             terms[ON, t] += stay - stop
@@ -97,7 +146,7 @@ def _price_ramps(rows: Commitments, row: int, view: View, outputs: Outputs, term
             if t > 0:
                 terms[ON, t - 1] += stop
             else:
-                constant += stop
+                constant += stop - (rise - fall) * before
     return constant
 
 

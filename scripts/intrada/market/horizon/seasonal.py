@@ -1,0 +1,77 @@
+"""The storages' levels and water values over the whole horizon, as in the paper's section IV."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from intrada.errors import SolverError
+from intrada.market.auction import Auction
+from intrada.market.participants.blocks import UnitBlocks
+from intrada.market.participants.storage import StoragePlants
+from intrada.market.participants.storage_steps import PUMP, TURBINE
+from intrada.storage.programme import operate, storage_of
+from intrada.system import Floats, System
+
+# These settle a plan, not a result, and were chosen by trial on the year 2018.
+SEASONAL_SWEEPS = 400
+SPREAD = 1.0  # €/MWh that a storage pays for leaving the schedule that cleared
+
+
+class StoragePlan(NamedTuple):
+    """By storage, at every boundary between two hours and at both ends."""
+
+    level: Floats
+    water_value: Floats
+
+
+def plan_storages(system: System) -> StoragePlan:
+    """Clear the horizon without commitment or scenarios, and plan each storage at the prices."""
+    storages, zones = system.storages, system.zones
+    levels = np.tile(storages.initial_level[:, None], system.hours + 1)
+    if not len(levels):
+        return StoragePlan(levels, levels)
+    certain = zones._replace(
+        intraday=np.zeros_like(zones.intraday),
+        forecast_error=zones.forecast_error[:0],
+        feed_in_error=zones.feed_in_error[:0],
+        reserve_up=np.zeros_like(zones.reserve_up),
+        reserve_down=np.zeros_like(zones.reserve_down),
+    )
+    auction = Auction(system._replace(zones=certain), UnitBlocks)
+    auction.sweep(SEASONAL_SWEEPS)
+    # At equilibrium prices a large reservoir is indifferent between many schedules, most of which
+    # the market could not absorb. A small spread makes it choose the one that cleared.
+    for index, schedule in enumerate(auction[StoragePlants].schedule):
+        price, cleared = (
+            auction.price.energy[storages.zone[index]],
+            (schedule[TURBINE], schedule[PUMP]),
+        )
+        levels[index, 1:] = _levels(system, index, price, cleared)
+    return StoragePlan(levels, at_boundaries(auction[StoragePlants].water_value[:, :-1]))
+
+
+def at_boundaries(values: Floats) -> Floats:
+    """From hours to the boundaries between them. The two ends have no value."""
+    return np.pad(0.5 * (values[:, 1:] + values[:, :-1]), ((0, 0), (1, 1)), constant_values=np.nan)
+
+
+def with_days_cut(system: System, plan: StoragePlan, cuts: list[int]) -> StoragePlan:
+    """The nearest plan in which each part of a day keeps its share of a limit on daily cycles."""
+    storages, levels = system.storages, plan.level.copy()
+    day = storages.day + np.searchsorted(np.unique(cuts), np.arange(system.hours), side="right")
+    system = system._replace(storages=storages._replace(day=day))
+    for k in np.flatnonzero(np.isfinite(storages.mean_discharge)).tolist():
+        gained = levels[k, 1:] - storages.retention[k] * levels[k, :-1] - storages.inflow[k]
+        turbine, pump = (
+            -gained * storages.turbine_efficiency[k],
+            gained / storages.pump_efficiency[k],
+        )
+        levels[k, 1:] = _levels(system, k, np.zeros(system.hours), (turbine.clip(0), pump.clip(0)))
+    return plan._replace(level=levels)
+
+
+def _levels(system: System, index: int, price: Floats, near: tuple[Floats, Floats]) -> Floats:
+    operation = operate(storage_of(system.storages, index), price, near, SPREAD)
+    if not np.isfinite(operation.value):
+        raise SolverError(f"Storage number {index + 1} cannot reach its final level.")
+    return np.append(operation.level[:-1], system.storages.final_level[index])
