@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from support.cases import hourly, hours, random_case, tiny_case
 from support.outcomes import ALPHA, BETA, write_plain_result
+from support.tampering import edit, places, with_cell
 from typer.testing import CliRunner
 
 import intrada.audit
@@ -31,19 +32,6 @@ def sound(tmp_path_factory):
 @pytest.fixture
 def copy(sound, tmp_path):
     return shutil.copytree(sound[1], tmp_path / "result")
-
-
-def edit(path, change):
-    if path.suffix == ".json":
-        path.write_text(json.dumps(change(json.loads(path.read_text()))))
-    elif path.suffix == ".csv":
-        change(pd.read_csv(path)).to_csv(path, index=False)
-    else:
-        change(pd.read_parquet(path)).to_parquet(path, index=False)
-
-
-def places(case, folder):
-    return {(f.rule, f.asset, f.time, f.scenario) for f in audit(case, Result(folder))}
 
 
 def test_a_sound_result_passes(sound):
@@ -95,11 +83,6 @@ def found_planted(sound, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("intrada.audit.findings.LISTED", 1000)
         return places(sound[0], folder)
-
-
-def with_cell(table, row, column, value):
-    table.loc[row, column] = value
-    return table
 
 
 @pytest.mark.parametrize(("file", "asset", "hour", "value", "rule"), PLANTED)
@@ -204,4 +187,5 @@ def test_the_audit_imports_nothing_of_the_solvers():
         if isinstance(node, ast.ImportFrom) and node.module.startswith("intrada")
     }
     outside = {module for module in imported if not module.startswith("intrada.audit")}
-    assert outside == {"intrada.case.model", "intrada.errors", "intrada.result.read"}
+    allowed = ["case.model", "compiled", "errors", "result.read"]
+    assert outside == {f"intrada.{module}" for module in allowed}

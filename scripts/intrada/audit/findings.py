@@ -24,6 +24,21 @@ class Finding(NamedTuple):
         return f"{self.rule}: {self.asset}{hour}{scenario}: {self.detail}"
 
 
+class Findings(list[Finding]):
+    """The violations that an audit found; empty if the result passes.
+
+    Attributes:
+        notes: Sentences that say what was checked, and what was not.
+    """
+
+    notes: list[str]
+
+    def report(self) -> str:
+        """The notes, the violations and the verdict, a line each."""
+        verdict = f"failed with {len(self)} finding(s)" if self else "passed"
+        return "\n".join([*self.notes, *map(str, self), f"The audit {verdict}."])
+
+
 @dataclass
 class Tally:
     checked: int = 0
@@ -33,16 +48,20 @@ class Tally:
 
 
 class Log:
-    """Arrays are (asset, scenario, hour), with a single scenario for what holds in all of them."""
+    """Arrays are (asset, scenario, step), with a single scenario for what holds in all of them."""
 
     def __init__(self, time: pd.DatetimeIndex, scenarios: Sequence[str]) -> None:
         self._time, self._scenarios = time, scenarios
         self.rules: dict[str, Tally] = {}
         self.recomputed: dict[str, float] = {}
+        self.notes: list[str] = []
 
     @property
-    def findings(self) -> list[Finding]:
-        findings = []
+    def findings(self) -> Findings:
+        findings = Findings()
+        values = sum(tally.checked for tally in self.rules.values())
+        findings.notes = [f"{values:,} values were checked against {len(self.rules)} rules."]
+        findings.notes += self.notes
         for rule, tally in self.rules.items():
             findings += tally.listed
             if more := tally.violations - len(tally.listed):

@@ -6,19 +6,21 @@ import numpy as np
 import pandas as pd
 
 from intrada.audit.findings import Log
-from intrada.audit.stored import Stored
-from intrada.case.model import Case
+from intrada.audit.solved import RESERVES, Solved
+from intrada.audit.stored import Stored, weights
 
 EUROS, SHARE = 0.1, 1e-8  # the tolerance on money is their sum
 
 
 class Position(NamedTuple):
-    """Some units or storages of one zone. Arrays are (asset, scenario, hour)."""
+    """Some units or storages of one zone. Arrays are (asset, scenario, step)."""
 
     assets: pd.DataFrame
     sale: np.ndarray
     physical: np.ndarray
-    cost: np.ndarray
+    cost: np.ndarray  # euros
+    reserve_up: np.ndarray
+    reserve_down: np.ndarray
 
     @property
     def zone(self) -> str:
@@ -33,24 +35,28 @@ def check_amount(log: Log, rule: str, asset: str, stated: object, recomputed: fl
 
 
 class Owners:
-    def __init__(
-        self, case: Case, stored: Stored, edges: np.ndarray, alpha: float, beta: float
-    ) -> None:
-        self._case, self._stored, self._edges = case, stored, edges
-        self._alpha, self._beta = alpha, beta
+    def __init__(self, solved: Solved, stored: Stored, edges: np.ndarray) -> None:
+        self._case, self._stored, self._edges = solved.case, stored, edges
+        self._alpha, self._beta = solved.alpha, solved.beta
         self.cost = 0.0
+        self.forgone = 0.0  # the part of it that falls on flexible loads
         self.objectives: dict[str, float] = {}
 
     def add(self, position: Position) -> None:
         """Equations (10) and (12), slice by slice."""
-        zone, assets = position.zone, position.assets
-        loss = position.cost - self._stored.values("prices_day_ahead", [zone]) * position.sale
-        probability = np.ones(1)
-        if zone in self._case.intraday_zones:
-            probability = self._case.scenarios.to_numpy()
+        case, zone, assets = self._case, position.zone, position.assets
+        revenue = self._stored.values("prices_day_ahead", [zone]) * position.sale
+        if zone in case.intraday_zones:
             price = self._stored.values("prices_intraday", [zone])
-            loss = loss - price * (position.physical - position.sale)
-        self.cost += float((position.cost.sum(axis=(0, 2)) * probability).sum())
+            revenue = revenue + price * (position.physical - position.sale)
+        for name in RESERVES:
+            if zone in getattr(case, name):
+                revenue += self._stored.values(f"prices_{name}", [zone]) * getattr(position, name)
+        loss, probability = position.cost - case.step_hours * revenue, weights(case, zone)
+        costs = position.cost.sum(axis=2) @ probability
+        self.cost += float(costs.sum())
+        consumers = case.units.index[case.units["flexible_load"]]
+        self.forgone += float(costs[assets.index.isin(consumers)].sum())
         losses = np.add.reduceat(loss, self._edges, axis=2).transpose(0, 2, 1)
         alpha = assets["alpha"].fillna(self._alpha).to_numpy()[:, None]
         beta = assets["beta"].fillna(self._beta).to_numpy()[:, None]

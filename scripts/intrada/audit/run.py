@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from intrada.audit.findings import Finding, Log
+from intrada.audit.bound import check_bound
+from intrada.audit.findings import Findings, Log
 from intrada.audit.markets import Balances
 from intrada.audit.money import EUROS, SHARE, Owners, check_amount
+from intrada.audit.solved import Solved, how_solved
 from intrada.audit.storages import check_storages
 from intrada.audit.stored import Stored, expected_columns
 from intrada.audit.units import check_units
@@ -22,69 +23,75 @@ from intrada.result.read import Result
 SUMMARY = "summary.json"
 
 
-def audit(case: Case, result: Result) -> list[Finding]:
-    """Every way in which the result breaks the model or misstates itself; empty if it passes."""
-    return examine(case, result).findings
+def audit(case: Case, result: Result, in_full: bool = False) -> Findings:
+    """Every way in which the result breaks the model or misstates itself; empty if it passes.
+
+    Args:
+        case: The case that was solved.
+        result: The result of a market or of price-takers.
+        in_full: Whether to recompute every term of the lower bound, however long that takes.
+    """
+    return examine(case, result, in_full).findings
 
 
-def examine(case: Case, result: Result) -> Log:
+def examine(case: Case, result: Result, in_full: bool = False) -> Log:
     summary = result.summary
-    market = summary.get("kind") != "schedule"
     try:
-        settings = summary["settings"]
-        alpha, beta = float(settings["alpha"]), float(settings["beta"])
-        case = _as_solved(case, summary, market)
+        solved = how_solved(case, result)
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         log = Log(case.time, [])
         log.require("summary", False, SUMMARY, f"does not say how it was solved ({error!r})")
         return log
+    case = solved.case
     log = Log(case.time, list(case.scenarios.index))
-    _check_counts(case, summary, log)
+    _check_counts(solved, summary, log)
     edges, plants = _slice_edges(case, result, log), _plants(case, result, log)
     with closing(Stored(case, result, log)) as stored, np.errstate(invalid="ignore"):
-        complete = [stored.is_complete(*table) for table in expected_columns(case, market).items()]
+        complete = [stored.is_complete(*table) for table in expected_columns(solved).items()]
         if edges is None or plants is None or not all(complete):
+            log.notes.append("The schedules were not checked, since the files do not fit the case.")
             return log
-        balances, owners = Balances(case, stored, log), Owners(case, stored, edges, alpha, beta)
+        balances, owners = Balances(solved, stored, log), Owners(solved, stored, edges)
         for position in chain(
-            check_units(case, stored, log), check_storages(case, stored, edges, log)
+            check_units(case, stored, log), check_storages(solved, stored, edges, log)
         ):
             balances.add(position)
             owners.add(position)
-        if market:
+        if solved.market:
             balances.check()
-            log.recomputed["expected_cost"] = owners.cost + balances.cost
-            log.recomputed["unserved_energy"] = balances.unserved
-            _check_totals(summary, plants, log)
     for name, stated in plants["objective"].items():
         check_amount(log, "objective", str(name), stated, owners.objectives[str(name)])
+    if solved.market:
+        log.recomputed["expected_cost"] = owners.cost + balances.cost
+        log.recomputed["unserved_energy"] = balances.unserved
+        if not solved.first_format:
+            log.recomputed["expected_cost"] -= owners.forgone
+            log.recomputed["forgone_value"] = owners.forgone
+            log.recomputed["missing_reserve"] = balances.missing_reserve
+            check_bound(solved, result, edges, owners.forgone, in_full, log)
+        _check_totals(summary, plants, log)
+    if solved.first_format:
+        log.notes.append("The result is of format version 1, and was held to that version's rules.")
+        if solved.market:
+            log.notes.append("Its lower bound was not checked, since it has no certificate.")
     return log
 
 
-def _as_solved(case: Case, summary: Mapping[str, Any], market: bool) -> Case:
-    """A deterministic run has no scenarios, and a price-taker has those of its prices."""
-    certain = summary["scenarios"] == 1 and not summary["intraday_zones"]
-    if summary["settings"].get("deterministic", certain) or (certain and not market):
-        return case.deterministic()
-    if market:
-        return case
-    scenarios = case.scenarios
-    if len(scenarios) == 1:
-        names = pd.Index(list(summary["probabilities"]), name="scenario")
-        scenarios = pd.Series(np.ones(len(names)) / len(names), names)
-    rows = pd.MultiIndex.from_product([case.time, scenarios.index])
-    errors = pd.DataFrame(0.0, rows, summary["intraday_zones"])
-    return replace(case, scenarios=scenarios, forecast_errors=errors)
-
-
-def _check_counts(case: Case, summary: Mapping[str, Any], log: Log) -> None:
-    for key, count in (
-        ("thermal_units", len(case.units) - case.units["flexible_load"].sum()),
-        ("zones", len(case.zones)),
-        ("scenarios", len(case.scenarios)),
-        ("hours", len(case.time)),
-    ):
-        detail = f"{key} is {summary.get(key)}, but the case has {count}"
+def _check_counts(solved: Solved, summary: Mapping[str, Any], log: Log) -> None:
+    case = solved.case
+    counts = {
+        "thermal_units": len(case.units) - case.units["flexible_load"].sum(),
+        "zones": len(case.zones),
+        "scenarios": len(case.scenarios),
+        "hours": len(case.time) * case.step_hours,
+    }
+    if solved.first_format:
+        detail = "has keys of a later format than its format_version says"
+        log.require("summary", not {"steps", "certified"} & {*summary}, SUMMARY, detail)
+    else:
+        counts |= {"steps": len(case.time), "step_minutes": 60 * case.step_hours}
+    for key, count in counts.items():
+        detail = f"{key} is {summary.get(key)}, but the case has {count:g}"
         log.require("summary", summary.get(key) == count, SUMMARY, detail)
 
 
@@ -99,11 +106,11 @@ def _table(result: Result, name: str, columns: list[str], log: Log) -> pd.DataFr
 def _slice_edges(case: Case, result: Result, log: Log) -> np.ndarray | None:
     if (slices := _table(result, "slices", ["hours"], log)) is None:
         return None
-    hours = slices["hours"].to_numpy()
-    covers = hours.sum() == len(case.time) and (hours > 0).all()
+    steps = slices["hours"].to_numpy() / case.step_hours
+    covers = steps.sum() == len(case.time) and ((steps > 0) & (steps % 1 == 0)).all()
     if not log.require("files", covers, "slices", "the slices do not cover the hours of the case"):
         return None
-    return np.cumsum(hours) - hours
+    return (np.cumsum(steps) - steps).astype(np.int64)
 
 
 def _plants(case: Case, result: Result, log: Log) -> pd.DataFrame | None:

@@ -23,7 +23,7 @@ def main() -> None:
 def audit(case: Path, result: Path, out: Path) -> None:
     """Write what was checked and found to OUT, as JSON. Exits 1 if the result breaks the model."""
     log = examine(read_case(case), Result(result))
-    findings = [str(finding) for finding in log.findings]
+    findings = log.findings
     record = {
         "passed": not findings,
         "violations": sum(tally.violations for tally in log.rules.values()),
@@ -31,10 +31,11 @@ def audit(case: Path, result: Path, out: Path) -> None:
             {"rule": rule, "checked": t.checked, "violations": t.violations, "largest": t.largest}
             for rule, t in log.rules.items()
         ],
-        "findings": findings,
+        "findings": [str(finding) for finding in findings],
+        "notes": findings.notes,
         "recomputed": {key: x if math.isfinite(x) else None for key, x in log.recomputed.items()},
     }
     with atomic(out) as scratch:
         scratch.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
-    print(*findings, "The audit failed." if findings else "The audit passed.", sep="\n")
+    print(findings.report())
     raise typer.Exit(1 if findings else 0)
