@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from intrada.errors import SolverError
-from intrada.market.auction import Auction
-from intrada.market.participants.blocks import UnitBlocks
+from intrada.market.horizon.clusters import clustered
+from intrada.market.iteration import Market
 from intrada.market.participants.storage import StoragePlants
 from intrada.market.participants.storage_steps import PUMP, TURBINE
 from intrada.storage.programme import operate, storage_of
 from intrada.system import Floats, System
 
 # These settle a plan, not a result, and were chosen by trial on the year 2018.
-SEASONAL_SWEEPS = 400
+SEASONAL_ITERATIONS = 80
 SPREAD = 1.0  # €/MWh that a storage pays for leaving the schedule that cleared
 
 
@@ -25,7 +25,7 @@ class StoragePlan(NamedTuple):
 
 
 def plan_storages(system: System) -> StoragePlan:
-    """Clear the horizon without commitment or scenarios, and plan each storage at the prices."""
+    """Clear the horizon with merged units and no scenarios, and plan each storage there."""
     storages, zones = system.storages, system.zones
     levels = np.tile(storages.initial_level[:, None], system.hours + 1)
     if not len(levels):
@@ -37,17 +37,18 @@ def plan_storages(system: System) -> StoragePlan:
         reserve_up=np.zeros_like(zones.reserve_up),
         reserve_down=np.zeros_like(zones.reserve_down),
     )
-    auction = Auction(system._replace(zones=certain), UnitBlocks)
-    auction.sweep(SEASONAL_SWEEPS)
+    market = Market(system._replace(fleet=clustered(system.fleet), zones=certain))
+    for _ in range(SEASONAL_ITERATIONS):
+        market.iterate()
     # At equilibrium prices a large reservoir is indifferent between many schedules, most of which
     # the market could not absorb. A small spread makes it choose the one that cleared.
-    for index, schedule in enumerate(auction[StoragePlants].schedule):
+    for index, schedule in enumerate(market[StoragePlants].schedule):
         price, cleared = (
-            auction.price.energy[storages.zone[index]],
+            market.price.energy[storages.zone[index]],
             (schedule[TURBINE], schedule[PUMP]),
         )
         levels[index, 1:] = _levels(system, index, price, cleared)
-    return StoragePlan(levels, at_boundaries(auction[StoragePlants].water_value[:, :-1]))
+    return StoragePlan(levels, at_boundaries(market[StoragePlants].water_value[:, :-1]))
 
 
 def at_boundaries(values: Floats) -> Floats:

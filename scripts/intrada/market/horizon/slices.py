@@ -58,10 +58,8 @@ def slices(
     plan = with_days_cut(system, plan or plan_storages(system), [*edges, *np.ravel(windows)])
     agreed, plan = _agree_on_edges(system, plan, windows, threads, show)
     for start, stop in zip([0, *edges], [*edges, system.hours], strict=True):
-        yield _hours(system, plan.level, start, stop)._replace(
-            fleet=cut(system.fleet, agreed, start, stop),
-            end_water_values=plan.water_value[:, [start, stop]],
-        )
+        part = _hours(system, plan, start, stop)
+        yield part._replace(fleet=cut(system.fleet, agreed, start, stop))
 
 
 def _windows(edges: list[int], system: System) -> list[tuple[int, int]]:
@@ -75,7 +73,7 @@ def _windows(edges: list[int], system: System) -> list[tuple[int, int]]:
     return windows
 
 
-def _hours(system: System, levels: Floats, start: int, stop: int) -> System:
+def _hours(system: System, plan: StoragePlan, start: int, stop: int) -> System:
     """These hours alone. Unless they are the first, the units are free in their first hour."""
     fleet, storages, lines, zones = system[:4]
 
@@ -92,8 +90,8 @@ def _hours(system: System, levels: Floats, start: int, stop: int) -> System:
         fleet,
         storages._replace(
             **{name: part(getattr(storages, name)) for name in ("inflow", "availability", "day")},
-            initial_level=levels[:, start].copy(),
-            final_level=levels[:, stop].copy(),
+            initial_level=plan.level[:, start].copy(),
+            final_level=plan.level[:, stop].copy(),
         ),
         lines._replace(capacity=part(lines.capacity)),
         zones._replace(
@@ -103,7 +101,10 @@ def _hours(system: System, levels: Floats, start: int, stop: int) -> System:
                 if name not in ("curtailment_cost", "intraday", "probability")
             }
         ),
-        *system[4:],
+        system.penalties,
+        system.step_hours,
+        system.edges,
+        plan.water_value[:, [start, stop]],
     )
 
 
@@ -116,22 +117,19 @@ def _agree_on_edges(
 ) -> tuple[Witness, StoragePlan]:
     """One feasible schedule of the whole horizon that follows the windows as closely as it can.
 
-    Its commitments count on the windows' use of the storages, so it has their levels too. A storage
-    that outlasts a window keeps the water value of the whole horizon's plan.
+    Its commitments count on the windows' use of the storages, so it has their levels and water
+    values too.
     """
     on_cost, output = np.zeros((2, *system.fleet.low.shape), dtype=np.float32)
-    storages, (level, value), replaced_until = system.storages, (a.copy() for a in plan), 0
-    short = storages.energy_max * system.step_hours < 2 * OVERLAP * storages.turbine_max
+    level, value, replaced_until = plan.level.copy(), plan.water_value.copy(), 0
     with ThreadPoolExecutor(threads) as pool:
-        cleared = pool.map(lambda ends: _clear_window(_hours(system, plan.level, *ends)), windows)
+        cleared = pool.map(lambda ends: _clear_window(_hours(system, plan, *ends)), windows)
         for number, ((start, stop), window) in enumerate(zip(windows, cleared, strict=True)):
             # Where two windows overlap, each has the say in the half nearer to its middle.
             skip = max(windows[number - 1][1] - start, 0) // 2 if number else 0
             on_cost[:, start + skip : stop] = 1.0 - 2.0 * window.on[:, skip:]
             output[:, start + skip : stop] = window.output[:, skip:]
-            value[short, start + skip + 1 : stop] = at_boundaries(window.water_value)[
-                short, skip + 1 : -1
-            ]
+            value[:, start + skip + 1 : stop] = at_boundaries(window.water_value)[:, skip + 1 : -1]
             # Levels join only at a window's ends, so of two that overlap the first one counts.
             if start >= replaced_until:
                 level[:, start + 1 : stop], replaced_until = window.level[:, :-1], stop
@@ -146,6 +144,7 @@ def _clear_window(system: System) -> Window:
         market.iterate()
     units, plants, order = market.units, market[StoragePlants], slow_first(market)
     water_value = plants.expected(plants.water_value[:, :-1])
+    market.fix_ends()
     dive(market, order)
     descend(market, order)
     on, output = np.zeros((2, *system.fleet.low.shape))
