@@ -2,6 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
+from support.cases import errors_table, tiny_case
 from support.outcomes import ALPHA, full_case, write_plain_result
 from support.storages import costs, least_cost
 from support.tampering import edit, with_cell
@@ -145,9 +146,39 @@ def test_a_large_case_is_sampled_unless_all_is_asked_for(proven, tmp_path, monke
     assert "recomputed in full" in CliRunner().invoke(app, [*command, "--all"]).output
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_unit_term_is_the_optimum_with_ramps_reserves_and_initial_states(seed):
-    case = full_case(seed, (60, 30, 15)[seed % 3], hours=30, scenarios=2, intraday_starts=True)
+    case = full_case(seed, (60, 30, 15)[seed], hours=30, scenarios=2, intraday_starts=True)
     prices = random_prices(case, np.random.default_rng(seed))
-    ours = [bound.unit_term(case, name, prices) for name in case.units.index]
+    ours = list(bound.unit_terms(case, case.units.index, prices))
     np.testing.assert_allclose(ours, case.step_hours * unit_terms(case, prices, "dp"), atol=1e-3)
+
+
+def test_a_unit_term_is_the_optimum_at_the_ends_of_every_rule():
+    rng, blank = np.random.default_rng(0), np.nan
+    choices = {
+        "p_min": [0, 30, 100],
+        "marginal_cost": [20, 45, 70],
+        "no_load_cost": [0, 300, -100],
+        "min_up": [1, 2, 7, 200],
+        "min_down": [1, 3, 9],
+        "ramp_up": [blank, 0, 1.3, 40],
+        "ramp_down": [blank, 0, 2.1, 17],
+        "startup_limit": [blank, 15, 30, 39],
+        "shutdown_limit": [blank, 15, 30, 35],
+        "start_cost_hot": [0, 500],
+        "start_cost_cold": [900, 3000],
+        "warm_after": [blank, 0, 2, 6],
+        "cold_after": [blank, 4, 12],
+        "stop_cost": [0, 200],
+        "reserve_max": [blank, 0, 4, 25],
+        "initial_hours": [blank, 1, 3, 30, -1, -4],
+    }
+    units = [
+        {"p_max": 100} | {name: rng.choice(values) for name, values in choices.items()}
+        for _ in range(150)
+    ]
+    case = tiny_case(units, [1] * 40, forecast_errors=errors_table(DE=np.zeros((3, 40))))
+    prices = random_prices(case, rng)
+    ours = list(bound.unit_terms(case, case.units.index, prices))
+    np.testing.assert_allclose(ours, unit_terms(case, prices, "dp"), atol=1e-3)

@@ -64,6 +64,15 @@ def least_loss(rules: Rules, offer: Offer) -> float:
             room *= 4
 
 
+def least_loss_by_scenario(rules: Rules, offer: Offer) -> float:
+    """With a commitment of its own in each scenario."""
+    total = 0.0
+    for s, probability in enumerate(offer.probability):
+        own = {name: getattr(offer, name)[s : s + 1] for name in ("loss", "price_up", "price_down")}
+        total += probability * least_loss(rules, offer._replace(probability=np.ones(1), **own))
+    return total
+
+
 @kernel
 def _recursion(rules: Rules, offer: Offer, functions: np.ndarray, corners: np.ndarray) -> float:
     """The first `live` of `slots` hold the runs. A function's least cost is kept in `cost`."""

@@ -4,19 +4,20 @@ A unit's or storage's term may be weaker than the best possible, since the sum i
 """
 
 import zlib
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from intrada.audit.best_storage import least_losses
-from intrada.audit.best_unit import Offer, Rules, least_loss
+from intrada.audit.best_unit import Offer, Rules, least_loss, least_loss_by_scenario
 from intrada.audit.feed_in import curtailment_steps
 from intrada.audit.findings import Log
 from intrada.audit.money import EUROS, check_amount
 from intrada.audit.solved import RESERVES, Solved
-from intrada.audit.stored import by_scenario, hourly, weights
+from intrada.audit.stored import BLOCK, by_scenario, column, hourly, weights
 from intrada.audit.units import DURATIONS, in_steps, output_range
 from intrada.case.model import Case
 from intrada.errors import InputError
@@ -51,9 +52,10 @@ def check_bound(
         return
     check_amount(log, "lower_bound", "summary.json", result.summary.get("lower_bound"), terms.sum())
     _check_prices(solved, prices, level_prices, log)
+    by_key = terms.to_dict()
 
     def check(kind: str, name: str, best: float, exact: bool) -> None:
-        stated = terms[kind, name]
+        stated = by_key[kind, name]
         holds = (abs(stated - best) if exact else stated - best) <= EUROS + SHARE * abs(stated)
         detail = f"its term of the bound is stated as {stated:.2f}, but comes to {best:.2f}"
         log.require("certificate", holds, name, detail)
@@ -70,8 +72,8 @@ def check_bound(
     runs = 2 + np.minimum(in_steps(case, case.units["min_up"].to_numpy()), len(case.time) / 2)
     units = _sample(case, case.units, runs, budget, rng)
     storages = _sample(case, case.storages, STORAGE_WORK, budget, rng)
-    for name in units:
-        check("unit", name, unit_term(case, name, prices), exact=False)
+    for name, best in zip(units, unit_terms(case, units, prices), strict=True):
+        check("unit", name, best, exact=False)
     for name in storages:
         check("storage", name, storage_term(case, name, prices, level_prices), exact=False)
     log.notes.append(_coverage(case, len(units), len(storages)))
@@ -105,33 +107,43 @@ def line_term(case: Case, name: str, prices: Prices) -> float:
     return -case.step_hours * float(rent.sum(axis=1) @ probability)
 
 
-def unit_term(case: Case, name: str, prices: Prices) -> float:
+def unit_terms(case: Case, names: Sequence[str], prices: Prices) -> Iterator[float]:
     """At expected prices the day-ahead sale gains nothing, so only output and reserves count."""
-    row, h = case.units.loc[[name]], case.step_hours
-    unit = row.iloc[0]
-    rules = {field: float(unit[field]) for field in Rules._fields}
-    rules |= {field: float(in_steps(case, rules[field])) for field in DURATIONS}
-    rules |= {field: max(rules[field], 1.0) for field in ("min_up", "min_down")}
-    rules |= {field: h * rules[field] for field in ("no_load_cost", "ramp_up", "ramp_down")}
-    if rules["initial_hours"] <= 0:
-        rules["initial_output"] = np.nan
-    low, high, must_run = (part.ravel() for part in output_range(case, row))
-    steps = case.cost_steps[case.cost_steps["name"] == name]
-    cost = np.array(steps["above"], dtype=float), h * np.array(steps["extra_cost"], dtype=float)
-    energy, up, down = prices[unit["zone"]]
-    loss = hourly(case.marginal_cost, [name], unit["marginal_cost"])[0] - energy
-    probability = weights(case, unit["zone"])
-    count = len(probability)
-    together = np.arange(count).reshape((count, 1) if unit["intraday_start"] else (1, count))
-    total = 0.0
-    for group in together:
-        own, held_up, held_down = (np.ascontiguousarray(h * x[group]) for x in (loss, up, down))
-        mass = probability[group].sum()
-        offer = Offer(
-            low, high, must_run, *cost, own, held_up, held_down, probability[group] / mass
-        )
-        total += mass * least_loss(Rules(**rules), offer)
-    return total
+    h, size = case.step_hours, max(BLOCK // len(case.time), 1)
+    curves = defaultdict(list)
+    for name, above, extra in case.cost_steps[["name", "above", "extra_cost"]].to_numpy():
+        curves[name].append((above, h * extra))
+    for start in range(0, len(names), size):
+        block = list(names[start : start + size])
+        units = case.units.loc[block]
+        low, high, must_run = (np.array(x[:, 0], order="C") for x in output_range(case, units))
+        cost = hourly(case.marginal_cost, block, column(units, "marginal_cost"))
+        for at, (name, zone, late, rules) in enumerate(
+            zip(block, units["zone"], units["intraday_start"], _rules(case, units), strict=True)
+        ):
+            energy, up, down = h * prices[zone]
+            offer = Offer(
+                low[at],
+                high[at],
+                must_run[at],
+                np.array([above for above, _ in curves[name]], dtype=float),
+                np.array([extra for _, extra in curves[name]], dtype=float),
+                np.ascontiguousarray(h * cost[at] - energy),
+                np.ascontiguousarray(up),
+                np.ascontiguousarray(down),
+                np.array(weights(case, zone), dtype=float),
+            )
+            yield least_loss_by_scenario(rules, offer) if late else least_loss(rules, offer)
+
+
+def _rules(case: Case, units: pd.DataFrame) -> list[Rules]:
+    rules = {name: units[name].to_numpy(dtype=float) for name in Rules._fields}
+    rules |= {name: in_steps(case, rules[name]) for name in DURATIONS}
+    rules |= {name: np.maximum(rules[name], 1.0) for name in ("min_up", "min_down")}
+    for name in ("no_load_cost", "ramp_up", "ramp_down"):
+        rules[name] = case.step_hours * rules[name]
+    rules["initial_output"] = np.where(rules["initial_hours"] > 0, rules["initial_output"], np.nan)
+    return [Rules(*row) for row in np.transpose(list(rules.values())).tolist()]
 
 
 def storage_term(case: Case, name: str, prices: Prices, level_prices: Prices) -> float:
