@@ -4,7 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support.cases import merit_order_case
+from support.outcomes import write_plain_result
 
+import intrada
+from intrada.case.write import write_case
 from intrada.destination import LEDGER, check_destination, refuse_inputs, staged
 from intrada.errors import InputError
 from intrada.result import folder as results
@@ -85,3 +89,17 @@ def test_a_result_of_format_1_may_be_replaced_unless_a_case_was_copied_over_it(t
     shutil.copy(STORED / "case" / "units.csv", folder)
     with pytest.raises(InputError, match=r"would overwrite units\.csv,"):
         results.check_destination(folder)
+
+
+def test_no_command_takes_a_case_or_its_prices_for_an_earlier_result(tmp_path):
+    case, folder = tmp_path / "case", tmp_path / "r"
+    write_case(merit_order_case(), case, editable=True)
+    write_plain_result(folder, merit_order_case())
+    with pytest.raises(InputError, match="is also the input"):
+        intrada.schedule(case, folder, folder)
+    for table in ("units.csv", "load.csv"):
+        shutil.copy(case / table, folder)
+    for source, why in ((folder, "is also the input"), (case, r"would overwrite units\.csv")):
+        with pytest.raises(InputError, match=why):
+            intrada.solve(source, folder)
+    assert (folder / "units.csv").read_bytes() == (case / "units.csv").read_bytes()

@@ -2,7 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support.cases import errors_table, tiny_case
+from support.cases import errors_table, tiny_case, two_zone_case
 from support.outcomes import ALPHA, full_case, write_plain_result
 from support.storages import costs, least_cost
 from support.tampering import edit, with_cell
@@ -136,6 +136,14 @@ def test_an_edited_proof_fails(proven, tmp_path, file, change, rule, words):
     folder = shutil.copytree(proven[1], tmp_path / "result")
     edit(folder / file, change) if change else (folder / file).unlink()
     assert any(f.rule == rule and words in f.detail for f in audit(proven[0], Result(folder)))
+
+
+def test_a_price_must_not_rise_along_a_line_without_a_limit():
+    case = two_zone_case()
+    case.lines["capacity"] = np.inf
+    for rise, term in ((-1.0, 0.0), (1e-7, -2 * 150e-7), (1e-5, -np.inf)):
+        prices = {"FR": np.zeros((3, 1, 2)), "DE": np.full((3, 1, 2), rise)}
+        assert bound.line_term(case, "FR>DE", prices) == pytest.approx(term)
 
 
 def test_a_large_case_is_sampled_unless_all_is_asked_for(proven, tmp_path, monkeypatch):

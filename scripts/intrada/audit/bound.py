@@ -1,6 +1,6 @@
 """The proof of `lower_bound`: the dual function at the certificate's prices, term by term.
 
-A unit's or storage's term may be weaker than the best possible, since the sum is a bound still.
+A plant's or line's term may be weaker than the best possible, since the sum is a bound still.
 """
 
 import zlib
@@ -25,7 +25,7 @@ from intrada.result.read import Result
 
 PRODUCTS = ["energy", *RESERVES]
 SHARE = 1e-7  # of a term; with `EUROS`, the tolerance on it
-ROUNDING = 1e-9  # EUR/MWh
+ROUNDING = 1e-6  # EUR/MWh; the tolerance on the certificate's prices
 # Work is counted, not timed, so that the same result always gets the same audit.
 BUDGET = 60_000_000  # for the units, and again for the storages; about ten seconds each
 STORAGE_WORK = 300  # per step and scenario; a unit's is the number of runs that it follows
@@ -63,7 +63,7 @@ def check_bound(
     for zone in case.zones:
         check("zone", zone, zone_term(case, zone, prices), exact=True)
     for line in case.lines.index:
-        check("line", line, line_term(case, line, prices), exact=True)
+        check("line", line, line_term(case, line, prices), exact=False)
     if case.units["flexible_load"].any():
         check("forgone_value", "flexible loads", -forgone, exact=True)
     # The sample follows from the terms, so nobody can tell beforehand which ones it will spare.
@@ -102,8 +102,10 @@ def line_term(case: Case, name: str, prices: Prices) -> float:
         probability = np.ones(1)
         here, there = (weights(case, end)[None] @ prices[end][0] for end in ends)
     capacity = hourly(case.capacity, [name], line["capacity"])[0]
-    pays = there - here > np.where(np.isinf(capacity), ROUNDING, 0.0)
-    rent = np.where(pays, capacity, 0.0) * (there - here)
+    rise = np.maximum(there - here, 0.0)
+    # A rise that is mere rounding counts on the whole load, and not on a line without a limit.
+    whole_load = np.abs(case.load.to_numpy()).sum(axis=1)
+    rent = rise * np.where(rise > ROUNDING, capacity, np.minimum(capacity, whole_load))
     return -case.step_hours * float(rent.sum(axis=1) @ probability)
 
 
@@ -206,11 +208,11 @@ def _check_prices(solved: Solved, prices: Prices, level_prices: Prices, log: Log
         for name, price, (least, most) in zip(PRODUCTS, products, ranges, strict=True):
             excess = np.maximum(least - price, price - most)[None]
             detail = f"the certificate's price of {name} is {{}} outside the penalties"
-            log.at_most("certificate", [zone], excess, detail, 1e-6)
+            log.at_most("certificate", [zone], excess, detail, ROUNDING)
     for name, price in level_prices.items():
         mean = np.abs(solved.case.scenarios.to_numpy() @ price)[None, None]
         detail = "the certificate's price on its level has a mean of {}, not 0"
-        log.at_most("certificate", [name], mean, detail, 1e-6)
+        log.at_most("certificate", [name], mean, detail, ROUNDING)
 
 
 def _sample(
