@@ -10,7 +10,7 @@ Storages, lines and penalties are linear already, and are taken from the closed 
 
 import itertools
 from collections.abc import Hashable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +18,7 @@ from scipy.optimize import linprog
 
 from intrada.errors import SolverError
 from intrada.market.closed import state_system
-from intrada.system import FORCED_OFF, FORCED_ON, NEVER, Floats, Ints, System
+from intrada.system import FORCED_OFF, FORCED_ON, NEVER, Fleet, Floats, Ints, System
 from intrada.thermal.problem import Unit, unit_of
 
 ROUNDING = 1e-6  # MW
@@ -70,11 +70,12 @@ def hull_distance(system: System, prices: Mapping[str, Floats]) -> Hull:
 
     Args:
         system: The whole horizon.
-        prices: By the name of a balance in the closed MIP, an array over (scenario, period), or one
-            over the periods that stands for the scenarios' mean. A name may end in ` mean`.
+        prices: By the name of a balance in the closed MIP, an array over (scenario, period). With
+            ` mean` after the name, one over the periods that stands for the scenarios' mean.
     """
     fleet = system.fleet
-    model = state_system(system._replace(fleet=fleet._make(values[:0] for values in fleet)))
+    no_units: list[Any] = [values[:0] for values in fleet]
+    model = state_system(system._replace(fleet=Fleet(*no_units)))
     data = model.matrices
     lp = _Programme(data.b)
     balances = {
@@ -82,7 +83,7 @@ def hull_distance(system: System, prices: Mapping[str, Floats]) -> Hull:
         for name, rows in model.constraints.items()
         if name.startswith(("energy_", "reserve_"))
     }
-    for row in np.flatnonzero(data.sense != "="):
+    for row in np.flatnonzero(data.sense != "=").tolist():
         lp.column(0.0, [(row, 1.0 if data.sense[row] == "<" else -1.0)])
     for u, zone in enumerate(fleet.zone):
         probability = system.zones.probability if system.zones.intraday[zone] else np.ones(1)
@@ -98,9 +99,9 @@ def hull_distance(system: System, prices: Mapping[str, Floats]) -> Hull:
         rows_ = balances[name.removesuffix(" mean")]
         weights = system.zones.probability if len(rows_) > 1 else np.ones(1)
         for place, sign in itertools.product(np.ndindex(price.shape), (1.0, -1.0)):
-            weight = weights[place[0]] if price.ndim == 2 else 1.0
+            weight = float(weights[place[0]]) if price.ndim == 2 else 1.0
             traded = [(row, sign) for row in np.atleast_1d(rows_[(..., *place)])]
-            lp.column(sign * weight * price[place], [*traded, (probe, weight)])
+            lp.column(sign * weight * price.item(place), [*traded, (probe, weight)])
 
     index, value = zip(*lp.entries, strict=True)
     added = sparse.csc_array((value, index, lp.starts), (len(lp.right), len(lp.costs)))

@@ -144,7 +144,7 @@ def _unit(rng: Generator, shape: Shape) -> dict[str, Any]:
     quantum = round((size - p_min) / quanta)
     longest = 36 if shape.long_times and rng.random() < 0.4 else kind.minimum_time + 1
     start_cost = round(kind.start_cost * size * hours * rng.uniform(0.5, 1.2))
-    unit = {
+    unit: dict[str, Any] = {
         "quantum": quantum,
         "p_min": p_min,
         "p_max": p_min + quanta * quantum,

@@ -20,7 +20,7 @@ from linopy import LinearExpression, Variable
 from numpy.typing import ArrayLike
 
 from intrada.errors import SolverError
-from intrada.system import Floats, System
+from intrada.system import Floats, Storages, System
 from intrada.thermal.mip.formulation import add_units
 from intrada.thermal.mip.highs import LiveModel, Status, programme_of
 from intrada.thermal.mip.rows import Term, expression
@@ -75,7 +75,7 @@ def state_system(system: System) -> linopy.Model:
     _add_lines(system, zones)
     for zone in zones:
         _add_thermal_units(system, zone)
-        for storage in np.flatnonzero(system.storages.zone == zone.number):
+        for storage in np.flatnonzero(system.storages.zone == zone.number).tolist():
             _add_storage(system, zone, storage)
         _add_curtailment(system, zone)
         _add_energy_balance(system, zone)
@@ -132,7 +132,7 @@ def _add_thermal_units(system: System, zone: _Zone) -> None:
 
 
 def _add_storage(system: System, zone: _Zone, k: int) -> None:
-    storage: Any = system.storages._make(values[k] for values in system.storages)
+    storage: Any = Storages(*(values[k] for values in system.storages))
     add, hour = zone.model.add_constraints, np.arange(system.hours)
     turbine_max = storage.availability * storage.turbine_max
     pump_max = storage.availability * storage.pump_max

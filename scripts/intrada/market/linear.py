@@ -64,10 +64,10 @@ class GrowingProgramme:
 
     def flush(self) -> None:
         """Hand HiGHS what has been added."""
-        highs, none = self.highs, np.zeros(0)
+        highs = self.highs
         if self._rows:
             lower, upper = np.hstack(self._rows)
-            highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), int), none, none)
+            highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), int), [], [])
         if self._columns:
             cost, lower, upper = np.hstack(self._columns)
             row, column, value = map(np.concatenate, zip(*self._entries, strict=True))
