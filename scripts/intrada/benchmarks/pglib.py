@@ -12,7 +12,8 @@ from intrada.errors import InputError
 from intrada.exchange.pglib import read_pglib
 from intrada.settings.market import MarketSettings
 
-MARKET = MarketSettings()
+# The library allows no shortfall. At the default penalties, a little missing reserve can pay.
+MARKET = MarketSettings(unserved_cost=1e4, surplus_cost=1e4, missing_reserve_cost=1e4)
 # By family: per cent above the best known cost, and seconds on two cores.
 TARGETS = {"ca": (0.2, 15.0), "ferc": (0.2, 30.0), "rts_gmlc": (0.5, 30.0)}
 NO_SHORTFALL = 1e-3  # MWh

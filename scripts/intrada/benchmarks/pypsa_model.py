@@ -8,7 +8,7 @@ import xarray as xr
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
 from intrada.market.closed import Reference, reference_of
-from intrada.system import FORCED_OFF, FORCED_ON, SURPLUS_COST, UNSERVED_COST, Floats, System
+from intrada.system import FORCED_OFF, FORCED_ON, Floats, System
 
 AMPLE = 1e6  # MW
 
@@ -67,7 +67,8 @@ def _add_units(network: pypsa.Network, case: Case, system: System) -> None:
 def _add_zones(network: pypsa.Network, case: Case, system: System) -> None:
     zones, names = system.zones, pd.Index(case.zones)
     network.add("Load", names, bus=names, p_set=_hourly(zones.load - zones.feed_in, names))
-    options: list[tuple] = [("unserved", 1, UNSERVED_COST, 1.0), ("surplus", -1, SURPLUS_COST, 1.0)]
+    unserved, surplus, _ = system.penalties
+    options: list[tuple] = [("unserved", 1, unserved, 1.0), ("surplus", -1, surplus, 1.0)]
     for step, share in enumerate(zones.curtailment_share[..., 0].T):
         limit = _hourly(share[:, None] * zones.feed_in / AMPLE, names)
         options.append((f"curtailed {step}", -1, zones.curtailment_cost[:, step], limit))

@@ -13,6 +13,7 @@ from intrada.case.arrays import to_system
 from intrada.case.model import Case
 from intrada.settings.benchmark import BenchmarkSettings
 from intrada.settings.market import MarketSettings
+from intrada.system import Penalties
 
 if TYPE_CHECKING:
     from intrada.result.read import Result
@@ -65,7 +66,9 @@ def _shortfall(result: "Result") -> float:
     return float(result.summary["unserved_energy"] + surplus + result.summary["missing_reserve"])
 
 
-def run_reference(run: Run, case: Case, settings: BenchmarkSettings) -> Record:
+def run_reference(
+    run: Run, case: Case, settings: BenchmarkSettings, penalties: Penalties | None = None
+) -> Record:
     """From the case in memory to HiGHS's answer, on one thread."""
     if run.solver == "PyPSA":
         from intrada.benchmarks.pypsa_model import solve_pypsa
@@ -76,7 +79,7 @@ def run_reference(run: Run, case: Case, settings: BenchmarkSettings) -> Record:
         from intrada.market.closed import solve_system
 
         started = time.perf_counter()
-        found = solve_system(to_system(case, 0.0, 0.0), settings.mip_seconds)
+        found = solve_system(to_system(case, 0.0, 0.0, penalties), settings.mip_seconds)
     euros = {name: getattr(found, name) * case.step_hours for name in TOTALS[:2]}
     return _measured(run, case, started) | found._asdict() | euros
 

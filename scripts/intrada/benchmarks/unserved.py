@@ -5,13 +5,14 @@ import numpy as np
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
 from intrada.result.read import Result
-from intrada.system import FORCED_OFF, FORCED_ON, UNSERVED_COST, Floats, States
+from intrada.system import FORCED_OFF, FORCED_ON, Floats, Penalties, States
 from intrada.thermal.dp.paths import shortest_path, workspace
 from intrada.thermal.problem import Unit, unit_of
 from intrada.thermal.rules import path_rules
 
 NOTICEABLE = 1e-3  # MW
 WORTHWHILE = 1.0  # euros
+UNSERVED_COST = Penalties().unserved  # as in every study that the benchmark judges
 
 
 def avoidable_unserved(case: Case, result: Result) -> float:

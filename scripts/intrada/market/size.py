@@ -8,7 +8,7 @@ from intrada.system import System
 # A case's size is its number of outputs: units × periods, in an intraday zone × scenarios too.
 # The limits were chosen by trial, so that each finish mostly takes seconds.
 SMALL = 15_000  # exact prices
-MEDIUM = 60_000  # the MIP on parts of the commitment
+MEDIUM = 20_000  # the MIP on parts of the commitment; at 30,000, further dives gain sooner
 FEW_UNITS = 20  # the MIP on all of it, if the case is also small
 
 

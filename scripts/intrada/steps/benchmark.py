@@ -121,7 +121,7 @@ def pglib(instance: str, out: Path, mip: bool = False, settings: str = "{}") -> 
 
     made, chosen = pglib_case(instance), BenchmarkSettings.model_validate_json(settings)
     if mip:
-        record = run_reference(Run(instance, "system MIP"), made, chosen)
+        record = run_reference(Run(instance, "system MIP"), made, chosen, MARKET.penalties)
     else:
         with tempfile.TemporaryDirectory() as folder:
             record = run_intrada(Run(instance), made, MARKET, Path(folder) / "result")
