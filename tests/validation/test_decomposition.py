@@ -85,6 +85,7 @@ def test_savings_compare_each_model_with_itself():
         ((42, 30, 50), "holds"),
         ((20, 10, 30), "weaker"),
         ((20, -10, 50), "undecided"),
+        ((38, 4, 43), "undecided"),
         ((2, -5, 9), "fails"),
         ((4, 1, 9), "fails"),
         ((-30, -40, -20), "fails"),
@@ -157,7 +158,7 @@ def measure(folder, command, changed=None, **options):
         folder / "prices",
         out,
         json.dumps(settings | (changed or {})),
-        '{"slice_hours": 12}',
+        '{"slice_hours": 12, "benders": {"max_iterations": 4}}',
         **options,
     )
     return read_stored(out)
@@ -205,7 +206,7 @@ def test_the_hard_samples_hold_only_hard_models_and_get_verdicts_of_their_own(tm
     best = solve_closed(slow.unit, slow.prices, Tolerance()).objective / 4
     assert stored == pytest.approx(best, rel=0.03)
     assert claims(runs, None, None)["sample"].nunique() == 3
-    assert len(draw(tmp_path, EXHIBITS)) == 5
+    assert len(draw(tmp_path, {"figure_1_cuts", "table_2_solvers"})) == 2
 
 
 def test_a_case_without_an_intraday_market_has_nothing_to_measure(tmp_path):

@@ -115,7 +115,7 @@ def paper_claims(
     decomposition_sensitivity: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Our figure, with its 95% interval in brackets. Weaker: the effect is there, but smaller than
-    claimed. Undecided: the interval covers the claim, but the estimate does not establish it. Only
+    claimed. Undecided: the interval allows the claim, but the estimate does not establish it. Only
     the representative sample stands for a fleet, as the paper's figures do; the others are chosen
     to be hard."""
     found = claims(decomposition_runs, decomposition_scaling, decomposition_sensitivity)

@@ -40,7 +40,7 @@ def verdict(ours: Estimate, claimed: float, no_effect: float = NOISE) -> str:
     """For a claim that some percentage is as large as `claimed`."""
     if ours.low > no_effect and ours.value >= claimed - NEAR:
         return HOLDS
-    if ours.high >= claimed:
+    if ours.high >= claimed - NEAR:
         return UNDECIDED
     return WEAKER if ours.low > no_effect else FAILS
 
