@@ -37,7 +37,7 @@ html_copy_source = False
 NAVIGATION = {
     "Running it": ["reproduction", "api", "report", "what-if", "price-taking", "cluster"],
     "Tutorials": ["tutorials/risk-aversion", "tutorials/germany-2030", "tutorials/*"],
-    "The model": ["model", "scenarios", "data", "entsoe"],
+    "The model": ["model", "scenarios", "data", "outlook", "entsoe"],
     "How it is solved": ["algorithms", "method", "unit-solver", "benders"],
     "How good it is": ["validation", "paper-claims", "benchmarks"],
     "Reference": [

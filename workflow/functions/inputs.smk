@@ -1,7 +1,7 @@
 # Where downloads and records lie, and the targets of rules/retrieve.smk and rules/build.smk.
 
 from intrada.case.write import CASE_FILES
-from intrada.sources import year_2014
+from intrada.sources import outlook, year_2014
 from intrada.sources.download import DOWNLOADS, cached_path, manifest
 from intrada.sources.public.contents import contents as year_contents
 from intrada.validation.tables import OBSERVED_TABLES
@@ -48,6 +48,17 @@ def record_file(study):
     if inputs.source == "entsoe":
         return f"results/{study}/record/generation.parquet"
     return f"{RECORDS}/{inputs.source}/{inputs.year}/generation.parquet"
+
+
+def outlook_files(wildcards):
+    if not settings(wildcards.study).inputs.outlook:
+        return []
+    return [*map(download, outlook.FILES), *facts("outlook_demand")]
+
+
+def has_observations(study):
+    """A user's own case has none, and neither has a future year."""
+    return settings(study).case is None and not settings(study).inputs.outlook
 
 
 def case_inputs(wildcards):

@@ -37,8 +37,7 @@ def study_audits(wildcards):
 
 
 def observed_folder(wildcards):
-    """A user's own case has no observations."""
-    return "" if settings(wildcards.study).case else f"results/{wildcards.study}/observed"
+    return f"results/{wildcards.study}/observed" if has_observations(wildcards.study) else ""
 
 
 def observed_files(wildcards):

@@ -19,6 +19,14 @@ def member_audits(wildcards):
     return [f"results/{name}/stochastic/audit.json" for name in sweep_members(wildcards.study)]
 
 
+def observed_prices(wildcards):
+    """Assets that are added to a past year as it was are also valued at its observed prices."""
+    study = wildcards.study
+    if not (has_observations(study) and settings(study).whatif.only_adds):
+        return []
+    return [f"results/{name}/observed/prices.csv" for name in sweep_members(study)]
+
+
 def member_replays(wildcards):
     plans = sweep.replay_plans(sweep_members(wildcards.study))
     first = settings(plans[0][0])

@@ -25,6 +25,7 @@ rule base:
     input:
         record=lambda wildcards: record_file(wildcards.study),
         facts=CASE_FACTS,
+        outlook=outlook_files,
     output:
         tables=[f"results/{{study}}/base/{name}" for name in (*CASE_FILES, *BASE_FILES)],
         quality="results/{study}/base/data_quality.csv",

@@ -4,6 +4,7 @@
 rule compare:
     input:
         audits=member_audits,
+        observed=observed_prices,
     output:
         sweep="results/{study}/tables/sweep.csv",
         added="results/{study}/tables/added_assets.csv",
@@ -17,8 +18,10 @@ rule compare:
     params:
         study=subpath(output.sweep, ancestor=2),
         whatif=whole_whatif,
+        observed=lambda wildcards, input: "--observed" if input.observed else "--no-observed",
     shell:
-        "intrada step whatif compare {params.study:q} --whatif {params.whatif:q} > {log:q} 2>&1"
+        "intrada step whatif compare {params.study:q} --whatif {params.whatif:q}"
+        " {params.observed:q} > {log:q} 2>&1"
 
 
 rule replay:

@@ -88,6 +88,10 @@ class InputSettings(Section):
     known_beforehand: bool = Field(
         False, description="availability and must-run follow the calendar, not the year's output"
     )
+    outlook: Literal[2025, 2028, 2030, 2033] | None = Field(
+        None, description="the ERAA year whose plants, demand and grid meet this year's weather"
+    )
+    outage_seed: int = Field(0, ge=0, description="with outlook: draws the plants' outages")
     cause_weeks: int = Field(
         0, ge=0, le=52, description="weeks on which the table of causes is measured; 0: no table"
     )
@@ -116,6 +120,15 @@ class InputSettings(Section):
             raise ValueError(
                 f"hours {self.hours}: {self.year} has only {left} hours left from {start}; "
                 "choose fewer, or an earlier start"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _outlook_has_weather(self) -> Self:
+        if self.outlook and (self.source, self.year, self.cause_weeks) != ("public", 2024, 0):
+            raise ValueError(
+                "outlook takes the weather of 2024 and has no observed prices; "
+                "set source to public, year to 2024 and cause_weeks to 0"
             )
         return self
 

@@ -187,6 +187,13 @@ class WhatIfSettings(Section):
     def added(self) -> list[str]:
         return [*self.add_units, *self.add_batteries, *self.add_flexible_loads]
 
+    @property
+    def only_adds(self) -> bool:
+        """Whether it adds assets to a system that otherwise stays as it is."""
+        changes = self.model_dump(exclude_defaults=True).keys()
+        others = {"scale", "fuel_prices", "co2_price", "borders", "retire"}
+        return bool(self.added) and not changes & others
+
     @model_validator(mode="after")
     def _names_match(self) -> Self:
         if self.period_weights and self.period_weights.keys() != self.periods.keys():

@@ -12,11 +12,13 @@ from intrada.inputs.build import build_base, write_base
 from intrada.inputs.complete import complete, complete_generation
 from intrada.inputs.feed_in import forecast_history
 from intrada.inputs.observed import with_prices, write_observed
+from intrada.inputs.outlook.build import build_outlook
 from intrada.inputs.paper_2014 import record_2014
 from intrada.inputs.quality import Quality
 from intrada.settings.inputs import InputSettings
 from intrada.sources import elmada, year_2014
 from intrada.sources.download import fetch
+from intrada.sources.outlook import read_outlook
 from intrada.sources.public.contents import contents
 from intrada.sources.record import read_record, write_record
 from intrada.tables.write import csv_text, write_csv
@@ -70,7 +72,12 @@ def complete_record(raw: Path, out: Path) -> None:
 @app.command()
 def base(record: Path, out: Path, settings: str = "{}") -> None:
     """Build the case without scenarios from a complete record."""
-    write_base(build_base(read_record(record), InputSettings.model_validate_json(settings)), out)
+    chosen = InputSettings.model_validate_json(settings)
+    if chosen.outlook:
+        built = build_outlook(read_record(record), read_outlook(fetch, chosen.outlook), chosen)
+    else:
+        built = build_base(read_record(record), chosen)
+    write_base(built, out)
 
 
 @app.command()

@@ -39,7 +39,7 @@ def case(
 
 
 @app.command()
-def compare(study: Path, whatif: Json = "{}") -> None:
+def compare(study: Path, whatif: Json = "{}", observed: bool = False) -> None:
     """Write the tables sweep and added_assets from the stochastic runs of a study's members."""
     from intrada.whatif.compare import compare, study_members
     from intrada.whatif.earnings import earnings
@@ -47,7 +47,7 @@ def compare(study: Path, whatif: Json = "{}") -> None:
     settings = WhatIfSettings.model_validate_json(whatif)
     members = list(study_members(study, settings).values())
     write_csv(compare(members), study / "tables" / "sweep.csv")
-    write_csv(earnings(members, settings), study / "tables" / "added_assets.csv")
+    write_csv(earnings(members, settings, observed), study / "tables" / "added_assets.csv")
 
 
 @app.command()

@@ -18,6 +18,7 @@ from intrada.price_taking.valuation import RANGES, break_even, margin_ranges, pe
 from intrada.result.read import Result
 from intrada.settings.whatif import WhatIfSettings
 from intrada.storage.programme import storage_of
+from intrada.tables.read import read_table
 from intrada.thermal.dp.solver import solve_dp
 from intrada.thermal.problem import Tolerance, day_ahead_only, unit_of
 from intrada.whatif.compare import Member, with_totals
@@ -28,12 +29,17 @@ SUMS += ["fuel_cost", "no_load_cost", "start_cost", "turbine_cost", "margin", "m
 SUMS += ["lost_opportunity_cost", "starts", "generation", "consumption", "emissions"]
 
 
-def earnings(members: list[Member], whatif: WhatIfSettings) -> pd.DataFrame:
-    """A row per member and added asset, in euros and MWh unless a column's name says per kW."""
+def earnings(members: list[Member], whatif: WhatIfSettings, observed: bool = False) -> pd.DataFrame:
+    """A row per member and added asset, in euros and MWh unless a column's name says per kW.
+
+    With `observed`, each member's folder holds the day-ahead prices that were observed.
+    """
     labels = [*members[0].labels(), *LABELS]
     if not whatif.added:
         return pd.DataFrame(columns=labels)
-    table = pd.concat([_plants(member, whatif.added) for member in members], ignore_index=True)
+    table = pd.concat(
+        [_plants(member, whatif.added, observed) for member in members], ignore_index=True
+    )
     table = table[[*labels, *table.columns.drop(labels)]]
     extremes = {"margin_week_low_per_kw": "min", "margin_week_high_per_kw": "max"}
     scenarios = ["margin_scenario_low_per_kw", "margin_scenario_high_per_kw"]
@@ -46,7 +52,7 @@ def earnings(members: list[Member], whatif: WhatIfSettings) -> pd.DataFrame:
     return table
 
 
-def _plants(member: Member, names: list[str]) -> pd.DataFrame:
+def _plants(member: Member, names: list[str], observed: bool) -> pd.DataFrame:
     result, case = member.result(), read_case(Path(member.folder) / "case")
     plants = result.units.loc[names].reindex(columns=[*LABELS[1:], "capacity", *SUMS], fill_value=0)
     alone = both = day_ahead_margins(case, result.prices_day_ahead, names)
@@ -57,9 +63,19 @@ def _plants(member: Member, names: list[str]) -> pd.DataFrame:
         margin_added_reserve=np.subtract(both, alone),
         margin_added_intraday=plants["margin"] - both,
     )
+    if observed:
+        path = Path(member.folder) / "observed" / "prices.csv"
+        plants["margin_day_ahead_observed"] = _at_observed_prices(case, path, plants["zone"])
     plants[[f"{name}_per_kw" for name in RANGES]] = margin_ranges(result, names)
     labels = member.labels() | {"weight": member.weight, "hours": result.summary["hours"]}
     return pd.DataFrame(labels, plants.index).join(plants).reset_index()
+
+
+def _at_observed_prices(case: Case, path: Path, zones: pd.Series) -> pd.Series:
+    """Blank for a plant whose zone lacks a price. Each hour's price holds through its steps."""
+    prices = read_table(path).set_index("time").reindex(case.time.floor("h")).dropna(axis=1)
+    names = list(zones.index[zones.isin(prices.columns)])
+    return pd.Series(day_ahead_margins(case, prices, names), names, dtype=float)
 
 
 def _reserve_prices(result: Result) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from intrada.case.model import STARTS, Case
@@ -119,21 +120,32 @@ def read_side_tables(folder: Path, case: Case, conventions: Conventions) -> Side
     return SideTables(fuels, rates, bids)
 
 
-def _join(table: Table, rows: pd.DataFrame, column: str, known: Iterable[str], why: str) -> None:
+def _join(
+    table: Table,
+    rows: pd.DataFrame,
+    column: str,
+    known: Iterable[str],
+    why: str,
+    unique: bool = True,
+) -> None:
     rows[column] = respell(rows[column], known)
     table.refuse(~rows[column].isin([*known, ""]), column, why)
-    if column in ("name", "zone") and "source" not in rows:
+    if unique:
         again = rows[column].duplicated() & ~table.text(column).duplicated()
         table.refuse(again, column, "is a duplicate of an earlier row's. Keep one.")
 
 
 def _with_fuels(table: Table, declared: RowTable, known: Iterable[str]) -> pd.DataFrame:
-    """The last column of `declared` stands for the `known` fuels, and for any further header."""
+    """The last column of `declared` stands for the `known` fuels, and any other with numbers."""
     *fixed, each = declared.columns
     fuels = list({fold(fuel): fuel for fuel in known}.values())
     units = dict.fromkeys(fuels, each.unit) | {column.name: column.unit for column in fixed}
     match_headers(table, declared.required, units, each.unit)
-    given = [name for name in table.columns if name not in [column.name for column in fixed]]
+    given = [
+        name
+        for name in table.columns
+        if name in fuels or (name not in units and table.text(name).str.match(r"-?\d").any())
+    ]
     columns = (*fixed, *(replace(each, name=name) for name in given))
     return read_rows(table, replace(declared, columns=columns))
 
@@ -156,9 +168,10 @@ def _delivery(table: Table, case: Case, fuels: pd.Index) -> pd.DataFrame:
 
 def _bids(table: Table, case: Case) -> pd.DataFrame:
     rows, sources = read_rows(table, FEED_IN_BIDS), [*RENEWABLES, "other"]
-    _join(table, rows, "zone", case.zones, "is not a zone of the case.")
-    _join(table, rows, "source", sources, f"is none of {', '.join(sources)}.")
+    _join(table, rows, "zone", case.zones, "is not a zone of the case.", unique=False)
+    _join(table, rows, "source", sources, f"is none of {', '.join(sources)}.", unique=False)
     steps = set(zip(case.curtailment["zone"], case.curtailment["cost"], strict=True))
     stray = [step not in steps for step in zip(rows["zone"], rows["cost"], strict=True)]
-    table.refuse(pd.Series(stray), "cost", "is not the cost of a curtailment step of this zone.")
+    stray_cost = np.array(stray, bool) & rows["cost"].notna() & rows["zone"].isin(case.zones)
+    table.refuse(stray_cost, "cost", "is not the cost of a curtailment step of this zone.")
     return rows

@@ -18,6 +18,7 @@ MONEY = {
     "margin": "Margin",
     "margin_cvar": "Its CVaR",
     "margin_day_ahead_only": "Day-ahead alone",
+    "margin_day_ahead_observed": "The same at observed prices",
     "margin_added_reserve": "Added by reserve",
     "margin_added_intraday": "Added by intraday",
     "lost_opportunity_cost": "Lost opportunity",
@@ -29,6 +30,7 @@ DECISION = {
     "margin_scenario_high_per_kw": "Best scenario",
     "break_even_per_kw": "Break-even (€/kW)",
 }
+OBSERVED = "margin_day_ahead_observed"
 RESERVE = ["revenue_reserve", "margin_added_reserve"]
 COSTS = ["fuel_cost", "no_load_cost", "start_cost", "turbine_cost"]
 
@@ -37,7 +39,7 @@ def _per_kw_and_year(added: pd.DataFrame) -> pd.DataFrame:
     """A table of an earlier version lacks reserves, wear and the ranges."""
     rows = added[(added["period"] == ALL_PERIODS) & (added["capacity"] > 0)]
     rows = rows.assign(**{name: 0.0 for name in (*RESERVE, *COSTS) if name not in rows})
-    rows = rows.assign(**{name: np.nan for name in DECISION if name not in rows})
+    rows = rows.assign(**{name: np.nan for name in (*DECISION, OBSERVED) if name not in rows})
     costs = rows[COSTS].sum(axis=1)
     rows["net_cost"] = costs - rows["consumption_value"]
     per_mw = 8760 / rows["hours"] / rows["capacity"]
@@ -57,6 +59,7 @@ def added_assets_table(added_assets: pd.DataFrame) -> pd.DataFrame:
     labels = {"name": "Asset", "variant": "Variant", "full_load_hours": "Full-load hours"}
     rows = _per_kw_and_year(added_assets).drop(columns=list(DECISION))
     rows = rows if rows[RESERVE].any(axis=None) else rows.drop(columns=RESERVE)
+    rows = rows if rows[OBSERVED].notna().any() else rows.drop(columns=OBSERVED)
     return rows.rename(columns=labels | MONEY)
 
 
