@@ -12,7 +12,6 @@ studies:
   winter-2026: 75 # estimated
   as-published: 4
   benchmark: 18
-  example-2030: 2
   example-replay: 8
   example-risk: 4
 

@@ -1,6 +1,7 @@
 """From a base folder through the steps of a sweep to its tables and figures."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from intrada.result.read import Result
 from intrada.settings.market import MarketSettings
 from intrada.settings.whatif import WhatIfSettings
 from intrada.steps import whatif as steps
+from intrada.tables.write import write_csv
 from intrada.whatif import sweep
 from intrada.whatif.compare import ALL_PERIODS, compare, study_members
 from intrada.whatif.earnings import day_ahead_margins, earnings
@@ -100,6 +102,16 @@ def test_periods_can_be_weighted(study):
     assert weeks.tolist() == pytest.approx(sorted(yearly))
     low, high = battery[["margin_scenario_low_per_kw", "margin_scenario_high_per_kw"]]
     assert low <= battery["margin_per_kw"] <= high
+
+
+def test_added_assets_are_valued_at_observed_prices_too(study):
+    whatif = WhatIfSettings(**WHATIF)
+    member = next(iter(study_members(study, whatif).values()))
+    prices = member.result().prices_day_ahead
+    write_csv(3 * prices, Path(member.folder) / "observed" / "prices.csv")
+    row = earnings([member], whatif, observed=True).iloc[0]
+    assert row["margin_day_ahead_observed"] == pytest.approx(3 * row["margin_day_ahead_only"])
+    assert row["margin_day_ahead_only"] > 0
 
 
 def test_savings_are_paired_by_path(study):

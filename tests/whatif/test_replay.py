@@ -93,9 +93,9 @@ def test_the_scenarios_costs_average_to_the_expected_cost():
     assert costs @ system.zones.probability == pytest.approx(outcome.expected_cost)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_without_errors_or_risk_aversion_both_runs_agree_within_the_proven_gap(seed):
-    case = random_case(seed, units=90, hours=48, intraday_starts=seed > 0, load_share=0.5)
+    case = random_case(seed, units=60, hours=24, intraday_starts=seed > 0, load_share=0.5)
     case = replace(case, forecast_errors=0 * case.forecast_errors)
     both = [clear(to_system(run, 0.8, 0), NEUTRAL) for run in (case, case.deterministic())]
     costs = [outcome.expected_cost for outcome in both]

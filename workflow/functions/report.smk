@@ -2,6 +2,7 @@
 
 ALWAYS_PUBLISHED = ("paper-2014", "europe-2018")
 PUBLISHED_IF_RUN = ("benchmark", "as-published", "example-risk", "example-2030", "example-replay")
+PUBLISHED_IF_RUN += ("example-2024",)
 
 
 def report_targets(study):
