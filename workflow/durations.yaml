@@ -12,6 +12,9 @@ studies:
   winter-2026: 75 # estimated
   as-published: 4
   benchmark: 18
+  europe-2030: 45 # estimated
+  example-2030: 12 # estimated
+  example-2024: 6 # estimated
   example-replay: 8
   example-risk: 4
 

@@ -1,8 +1,8 @@
 # Targets and inputs of the rules in rules/report.smk.
 
 ALWAYS_PUBLISHED = ("paper-2014", "europe-2018")
-PUBLISHED_IF_RUN = ("benchmark", "as-published", "example-risk", "example-2030", "example-replay")
-PUBLISHED_IF_RUN += ("example-2024",)
+PUBLISHED_IF_RUN = ("benchmark", "as-published")
+PUBLISHED_IF_RUN += ("example-risk", "example-2030", "example-2024", "example-replay")
 
 
 def report_targets(study):
