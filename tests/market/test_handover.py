@@ -32,3 +32,10 @@ def test_a_damaged_file_is_refused_by_name(stored, damage):
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(InputError, match=r"slice\.npz: is damaged"):
         handover.load(System, path, "made")
+
+
+def test_a_file_that_other_inputs_made_is_refused(stored):
+    _, path = stored
+    assert handover.stored_origin(path) == "made"
+    with pytest.raises(InputError, match=r"slice\.npz: was made from other inputs or settings"):
+        handover.load(System, path, "made otherwise")

@@ -108,7 +108,6 @@ class Market(Auction):
             for sign, view in ((1.0, own), (-1.0, fair)):
                 price_hours(units.rows, row, view, units.outputs, units.scratch.terms)
                 self.risk_cost[row] += sign * units.scratch.terms[:2]
-        self.fix_ends()
 
     def bound_prices(self, price: Balances) -> BoundPrices:
         """These risk-neutral prices, with what the bound of the whole horizon needs beside them."""

@@ -1,8 +1,10 @@
-"""The paper's price method: a subgradient on the multipliers of equations (6) and (7).
+"""The paper's price method: a subgradient on the multipliers of equations (6) and (7), (M17).
 
 Units answer on or off. Market coupling, storages and curtailment are cleared inside each step, so
 prices move along the imbalance that is left after them.
 """
+
+from collections import deque
 
 import numpy as np
 
@@ -14,41 +16,48 @@ from intrada.market.prices.method import Multipliers
 from intrada.market.prices.proximal import WINDOW, drift_between
 from intrada.settings.market import MarketSettings
 
-# The paper gives no step rule. A balance's usual imbalance moves its price by FIRST_STEP times
-# the price scale at first, and by DECAY times as much in each further iteration.
-FIRST_STEP = 2.0
-DECAY = 0.96
-SWEEPS = 10  # of market coupling in each step
+# The paper gives no step rule. This one beat harmonic steps and Polyak's on a case of 90 units.
+DECAY = 0.975  # a balance's usual imbalance moves its price by the price scale × DECAY ** iteration
+NEWEST = 0.2  # share of the units' newest answer in the direction, as in the volume algorithm
+MEMORY = 0.9  # share of the usual imbalance that outlasts an iteration with a smaller one
+# Share of the step that the premium takes. Sales answer it all or nothing, unlike output.
+PREMIUM_STEP = 0.1
+SWEEPS = 10  # of market coupling in each step, as in the default method
 
 
 def subgradient(market: Market, settings: MarketSettings, history: History) -> Multipliers:
     """Iterate until prices drift by less than `price_tolerance`, or until `max_iterations`."""
     nodes, units, drift = market.nodes, UnitAnswers(market, settings), np.inf
     averse = market.system.zones.intraday[:, None] & bool(market.risk and market.risk.averse)
+    recent: deque[Balances] = deque(maxlen=WINDOW)
+    usual, mean = np.zeros_like(nodes.demand), nodes.zeros()
     market.seat(units)
-    recent: list[Balances] = []
-    usual = np.zeros_like(nodes.demand)
     for iteration in range(1, settings.max_iterations + 1):
         price = market.within_limits(market.price)
         commitments = units.ask(price)
         units.direction = answer = units.answer
-        # What the units make but do not sell day-ahead. Without aversion they do not mind.
-        unsold = averse * (nodes.expectation(answer.energy) - answer.day_ahead)
-        usual = np.maximum(np.abs(market.left_to_merit_order() - market.merit.supply), 0.9 * usual)
-        damping = (usual + 1e-3) / (FIRST_STEP * DECAY**iteration * market.scale.energy)
-        market.premium += 0.1 * unsold / nodes.expectation(damping)
-        market.sweep(
-            SWEEPS, Balances(damping, 0 * unsold, *(damping[: len(part)] for part in price[2:]))
-        )
+        # What the units make but do not sell day-ahead. Without aversion to risk they do not mind.
+        unsold = (averse * (nodes.expectation(answer.energy) - answer.day_ahead))[history.zone]
         day_ahead, intraday = market.imbalance(history.zone)
-        gaps = day_ahead + unsold[history.zone], intraday - unsold[history.zone]
-        history.record(iteration - 1, "price", market.dual_value(price, units.value), *gaps)
+        value = market.dual_value(price, units.value)
+        history.record(iteration - 1, "price", value, day_ahead + unsold, intraday - unsold)
         history.show(f"price iteration {iteration}")
-        recent = [*recent[1 - WINDOW :], price]
+        recent.append(price)
         if len(recent) == WINDOW:
             drift = max(drift_between(market, old, price, history.zone) for old in recent)
         if drift < settings.price_tolerance:
             break
+
+        imbalance = np.abs(market.left_to_merit_order() - market.merit.supply)
+        usual = np.maximum(imbalance, MEMORY * usual) + 1e-3
+        damping = usual / (DECAY**iteration * market.scale.energy)
+        share = max(NEWEST, 1.0 / iteration)
+        pairs = zip(answer, mean, strict=True)
+        units.direction = mean = Balances(*(old + share * (new - old) for new, old in pairs))
+        unsold = averse * (nodes.expectation(mean.energy) - mean.day_ahead)
+        market.premium += PREMIUM_STEP * unsold / nodes.expectation(damping)
+        for_reserves = (damping[: len(part)] for part in price[2:])
+        market.sweep(SWEEPS, Balances(damping, np.zeros_like(unsold), *for_reserves))
     market.seat(market.units)
     market.units.impose(price, market.units.by_row(commitments))
     notes = {"iterations": iteration, "converged": drift < settings.price_tolerance}
