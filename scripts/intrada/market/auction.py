@@ -66,11 +66,9 @@ class Auction:
                 party.move(sweep)
             _move_prices(nodes, self.merit, need.energy, damping.energy, sweep)
             for name in self.reserves:
-                own = (
-                    getattr(part, name)
-                    for part in (need, damping, price, sweep.slope, sweep.supply)
-                )
-                _move_reserve_prices(*own, self.system.penalties.missing_reserve)
+                parts = need, damping, price, sweep.slope, sweep.supply
+                own = tuple(getattr(part, name) for part in parts)
+                _move_reserve_prices(own, self.system.penalties.missing_reserve)
             _day_ahead_prices(nodes, self.premium, price)
 
     def _size_steps(self) -> Sweep:
@@ -226,10 +224,9 @@ def _move_prices(
 
 
 @vector_kernel
-def _move_reserve_prices(
-    need: Floats, damping: Floats, price: Floats, slope: Floats, supply: Floats, penalty: float
-) -> None:
+def _move_reserve_prices(balance: tuple[Floats, ...], penalty: float) -> None:
     """(M7) where the only offer is to leave the balance open at a penalty. It uses up `supply`."""
+    need, damping, price, slope, supply = balance
     for node in range(len(need)):
         for t in range(need.shape[1]):
             total = need[node, t] - supply[node, t] + slope[node, t] * price[node, t]

@@ -88,9 +88,9 @@ def build_nodes(system: System) -> Nodes:
     demand = (zones.load - zones.feed_in)[zone]
     demand[intraday] += zones.forecast_error.reshape(-1, system.hours)
 
-    needs = [
+    up, down = (
         need[zone if need.any() else zone[:0]] for need in (zones.reserve_up, zones.reserve_down)
-    ]
+    )
 
     # A unit counts only as far as the system could use it, so a backstop may have any size.
     high = fleet.high.mean(axis=1)
@@ -102,7 +102,7 @@ def build_nodes(system: System) -> Nodes:
     size = np.maximum(size, np.bincount(fleet.zone, capacity, len(size)))
     size = np.maximum(size, 0.2 * size.mean() + 1e-3)  # a transit zone has no size of its own
     return Nodes(
-        np.append(0, np.cumsum(counts)), zone, weight, demand, *needs, size, float(typical)
+        np.append(0, np.cumsum(counts)), zone, weight, demand, up, down, size, float(typical)
     )
 
 

@@ -113,9 +113,7 @@ class Market(Auction):
         """These risk-neutral prices, with what the bound of the whole horizon needs beside them."""
         plants, nodes = self[StoragePlants], self.nodes
         reserves = (
-            paid * nodes.expectation(need).any(axis=1)[nodes.zone, None]
-            if len(need)
-            else np.zeros_like(price.energy)
+            paid * need.any(axis=1, keepdims=True) if len(need) else np.zeros_like(price.energy)
             for paid, need in zip(price[2:], (nodes.reserve_up, nodes.reserve_down), strict=True)
         )
         storages = int(self.system.intraday_storages.sum()), len(self.system.zones.probability)

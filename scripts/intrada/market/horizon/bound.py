@@ -51,9 +51,8 @@ def certify(
 
 def _neutral_prices(system: System, settings: MarketSettings) -> BoundPrices:
     """A small horizon that was sliced for its risk still has exact prices as a whole."""
-    fleet, storages = (
-        part._replace(beta=0.0 * part.beta) for part in (system.fleet, system.storages)
-    )
+    fleet = system.fleet._replace(beta=0.0 * system.fleet.beta)
+    storages = system.storages._replace(beta=0.0 * system.storages.beta)
     market = Market(system._replace(fleet=fleet, storages=storages))
     start = proximal(
         market, settings.model_copy(update={"unit_solver": "dp"}), History(system.zones)

@@ -4,6 +4,8 @@ A blend of one large unit's paths is the same as many like units on different pa
 keep what starts and minimum loads do to them, which a merit order alone would miss.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -39,9 +41,11 @@ def clustered(fleet: Fleet) -> Fleet:
         2.0 * summed(fleet.high * (fleet.forced == FORCED_ON)) > high, FORCED_ON, FREE
     )
     mean = members.multiply(size / summed(size)[group]).tocsr()
-    merged = Fleet(*(field[first] for field in fleet))
+    merged = Fleet._make(field[first] for field in fleet)
     fixed = "no_load_cost", "start_cost_hot", "start_cost_warm", "start_cost_cold", "stop_cost"
     limits = "ramp_up", "ramp_down", "startup_limit", "shutdown_limit"
+    scalars: dict[str, Any] = {name: summed(getattr(fleet, name) * share) for name in fixed}
+    scalars |= {name: np.full(len(first), np.inf) for name in limits}
     return merged._replace(
         low=summed(fleet.low * usable),
         high=high,
@@ -53,6 +57,5 @@ def clustered(fleet: Fleet) -> Fleet:
         initial_hours=np.zeros_like(merged.initial_hours),
         intraday_start=np.zeros_like(merged.intraday_start),
         initial_output=np.full(len(first), np.nan),
-        **{name: summed(getattr(fleet, name) * share) for name in fixed},
-        **{name: np.full(len(first), np.inf) for name in limits},
+        **scalars,
     )

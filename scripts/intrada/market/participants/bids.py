@@ -47,7 +47,7 @@ class Bidder(Participant):
         loss = self.offers.cost[self.bid] - price.energy[self.node]
         value = np.minimum(loss * self.least, loss * self.most).sum(axis=1)
         zone, zones = self.nodes.zone[self.node], len(self.nodes.zone_size)
-        return np.bincount(zone, value * self.nodes.weight[self.node], zones)
+        return np.bincount(zone, value * self.nodes.weight[self.node], zones).astype(float)
 
     def settle(self, merit: MeritOrder, first_offer: int) -> float:
         assert self.offers

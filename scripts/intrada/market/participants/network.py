@@ -53,7 +53,7 @@ class Network(Participant):
             flow, step = np.zeros((2, len(border), system.hours))
             return Links(border, source, sink, reach[border], low[border], high[border], flow, step)
 
-        self.traded_again = intraday[pairs].all(axis=1)
+        self.traded_again = intraday[pairs[:, 0]] & intraday[pairs[:, 1]]
         firm, again = np.flatnonzero(~self.traded_again), np.flatnonzero(self.traded_again)
         (copy, source), (_, sink) = (nodes.spread(zone) for zone in pairs[again].T)
         self.links = {

@@ -53,7 +53,7 @@ class StoragePlants(Participant):
         self.end_level = np.column_stack([storages.initial_level, storages.final_level])
         self.end_value = system.end_water_values
         ends = self.end_level.copy(), np.zeros_like(self.end_level)
-        factors = np.zeros((2, len(node), hours))
+        factors = np.zeros((len(node), hours)), np.zeros((len(node), hours))
         self.copies = Copies(
             storage,
             node,
@@ -99,7 +99,7 @@ class StoragePlants(Participant):
 
     def wasteful(self) -> Flags:
         """The nodes at which a storage both pumps and spills."""
-        both = (self.schedule[:, [PUMP, SPILL]] > AT_LIMIT).any(axis=2).all(axis=1)
+        both = self.schedule[:, [PUMP, SPILL]].max(axis=2).min(axis=1) > AT_LIMIT
         return np.isin(np.arange(len(self.nodes.zone)), self.node[both])
 
     def fix_ends(self) -> bool:
@@ -203,7 +203,10 @@ class StoragePlants(Participant):
         programme.supply("energy", self.node, columns[:, PUMP], -1.0)
         kept = storages.retention[k]
         pull = (kept * value[:, 1:] - value[:, :-1] - side[:, LEVEL, :-1]) / clear[:, 1:]
-        limits, moves = (storages.min_level[k], storages.energy_max[k]), free.any(axis=1)[:, None]
+        limits, moves = (
+            (storages.min_level[k], storages.energy_max[k]),
+            free.any(axis=1, keepdims=True),
+        )
         level = programme.add_columns(schedule[:, LEVEL, :-1], *limits, 0.0, moves, pull)
         programme.add_entries(levels[:, :-1], level, 1.0)
         programme.add_entries(levels[:, 1:], level, -kept)

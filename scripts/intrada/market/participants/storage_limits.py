@@ -35,7 +35,7 @@ def reserve_limits(system: System) -> Floats:
     storages, zones = system.storages, system.zones
     needed = np.column_stack([zones.reserve_up.any(axis=1), zones.reserve_down.any(axis=1)])
     most = np.minimum(storages.reserve_max, storages.turbine_max + storages.pump_max)
-    return needed[storages.zone] * most[:, None]
+    return np.where(needed[storages.zone], most[:, None], 0.0)
 
 
 def build_side_limits(system: System, storage: Ints) -> SideLimits:

@@ -65,7 +65,8 @@ class CommitmentMip(LinearMarket):
         at = market.nodes.of_zone(zone)
         balances, weight = self.balances[:, at], market.nodes.weight[at, None]
         units = [unit_of(fleet, u) for u in np.unique(unit).tolist()]
-        terms = add_units(self, units, len(weight), "", *(balances[1:] >= 0).any(axis=(1, 2)))
+        up, down = (bool((rows >= 0).any()) for rows in balances[1:])
+        terms = add_units(self, units, len(weight), "", up, down)
         supplies = terms.output, terms.reserve_up, terms.reserve_down, terms.sale
         for rows, supply in zip((*balances, self.day_ahead[zone]), supplies, strict=True):
             for coefficient, columns in supply:

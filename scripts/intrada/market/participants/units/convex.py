@@ -41,7 +41,7 @@ def reserve_limits(system: System) -> Floats:
 
 
 def is_convex(system: System) -> Flags:
-    return system.fleet.step_cost.any(axis=1) | reserve_limits(system).any(axis=1)
+    return system.fleet.step_cost.sum(axis=1) + reserve_limits(system).sum(axis=1) > 0
 
 
 def build_convex(system: System, nodes: Nodes, copy_unit: Ints) -> Convex:

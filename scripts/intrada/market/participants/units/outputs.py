@@ -45,13 +45,14 @@ def build_outputs(system: System, nodes: Nodes, apart: Flags) -> Outputs:
     fleet, units = system.fleet, np.flatnonzero(apart)
     asset, node = nodes.spread(fleet.zone[units])
     unit = units[asset]
+    least, most, rise, fall, output, step, rate = np.zeros((7, len(unit), system.hours))
     return Outputs(
         unit,
         node,
         fleet.high[unit].max(axis=1, initial=1e-3),
         np.nan_to_num(fleet.initial_output[unit]),
         fleet.marginal_cost[unit],
-        *np.zeros((7, len(unit), system.hours)),
+        *(least, most, rise, fall, output, step, rate),
         np.zeros((len(unit), system.hours + 1)),
         np.zeros(len(unit), dtype=bool),
         build_convex(system, nodes, unit),
