@@ -105,7 +105,7 @@ def exact_path(
     for stop in range(pause_from, hours):
         if stopped[stop] < stopped[last]:
             last = stop
-    value: float = stopped[last]
+    value = float(stopped[last])
     for t in range(hours):
         on[t] = 0
     while last > 0:
