@@ -7,6 +7,9 @@ inputs:
 
 decomposition:
   enabled: true
+  marginal_sample: 60
+  ramp_sample: 240
+  repeats: 3
 
 variants:
   # What a study of the future could know.

@@ -4,6 +4,11 @@ description: Europe's day-ahead markets and the intraday markets of DE, AT and C
 inputs:
   year: 2019
 
+decomposition:
+  marginal_sample: 0
+  ramp_sample: 0
+  repeats: 1
+
 variants:
   # What a study of the future could know.
   known-beforehand:

@@ -3,7 +3,7 @@ description: Europe's bidding zones in 2024, each with an intraday market, from 
 inputs:
   source: public
   year: 2024
-  reserve_market: []
+  reserve_market: [DE]
   cause_weeks: 8
 
 scenarios:

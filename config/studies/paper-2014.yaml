@@ -8,6 +8,9 @@ inputs:
 # europe-2018 has the full sample.
 decomposition:
   sample: 80
+  marginal_sample: 0
+  ramp_sample: 0
+  repeats: 1
   sensitivity_sample: 0
   scaling_sample: 0
 

@@ -8,6 +8,9 @@ inputs:
 
 decomposition:
   sample: 20
+  marginal_sample: 0
+  ramp_sample: 0
+  repeats: 1
   sensitivity_sample: 2
   scaling_sample: 2
   scenario_counts: [5, 20, 200]

@@ -38,7 +38,7 @@ def available(case, zone, fuel):
 
 
 def same(one, other):
-    names = ("units", "storages", "curtailment", *HOURLY_TABLES)
+    names = ("units", "storages", "lines", "curtailment", *HOURLY_TABLES)
     return all(getattr(one, name).equals(getattr(other, name)) for name in names)
 
 
@@ -154,7 +154,8 @@ def test_published_outages_hold_and_leave_every_unit_possible(seed):
 
 @pytest.fixture(scope="module")
 def with_every_cause(record):
-    record = replace(record, filling=pd.DataFrame({"FR": 0.5}, record.time))
+    schedules = pd.DataFrame({"DE>FR": 100.0, "FR>DE": 0.0}, record.time)
+    record = replace(record, filling=pd.DataFrame({"FR": 0.5}, record.time), schedules=schedules)
     return record, build(record, hours=24)
 
 
@@ -190,10 +191,11 @@ def test_a_reservoir_starts_at_its_published_level(record):
 
 
 def test_forecasts_replace_actuals_without_their_bias(record):
-    noise = np.where(np.arange(len(record.time)) % 2, 100.0, -100.0)
+    noise = np.where(np.arange(len(record.time)) // 24 % 2, 100.0, -100.0)
     forecasts = pd.DataFrame({("DE", "load"): 0.9 * (record.load["DE"] + noise)})
+    forecasts[record.time.hour == 7] *= 0.95
     base = build_base(replace(record, forecasts=forecasts), InputSettings())
-    assert base.case.load["DE"].to_numpy() == pytest.approx(record.load["DE"] + noise, abs=0.1)
+    assert base.case.load["DE"].to_numpy() == pytest.approx(record.load["DE"] + noise, abs=16)
     assert set(base.extras["forecast_history.parquet"]["source"]) == {"load"}
 
 

@@ -15,12 +15,16 @@ WORLD = "XX"
 USABLE_SHARE = 0.8
 # Wind in the north of Germany loads the grid on its way south, and export capacity is cut for it.
 EXPORT_CUT_AT_FULL_WIND = 0.6
-SCHEDULE_WINDOW = 1  # weeks
-OFTEN = 0.75  # quantile of a week's schedule
-MESHED_SHARE = (0.7, 0.5)
-DIRECT_SHARE = 0.85
-EVER = 0.95
 UNLIMITED = 10000  # MW: a border inside one bidding zone
+# The same share between bidding zones. In the meshed grid, borders share the same lines, and in
+# summer these are warmer and being maintained.
+MESHED_SHARE = (0.66, 0.45)  # in midwinter and midsummer
+INNER_SHARE = 0.75  # within a country
+DIRECT_SHARE = 0.85  # of a direct-current link
+OFTEN, AT_MOST = 0.6, 0.95  # quantiles of a week's schedule
+REVERSIBLE = 0.3  # share of the opposite schedule that a line could surely have carried
+# Italy's residual load over its mean, and the share of its import capacity that is then left.
+ITALIAN_IMPORTS = ((0.4, 0.95), (0.15, 1.0))
 
 
 def ends(line: str) -> tuple[str, str]:
@@ -45,17 +49,12 @@ def border_table(zones: Iterable[str]) -> str:
 
 def usable_capacity(generation: pd.DataFrame) -> pd.DataFrame:
     """The part of the listed capacity that the market gets, in the hours of `generation`."""
+    time = pd.DatetimeIndex(generation.index)
     rows = read_facts(border_table(generation.columns.unique(0)))
-    listed = listed_capacity(pd.DatetimeIndex(generation.index), rows)
-    usable = USABLE_SHARE * listed
+    listed = listed_capacity(time, rows)
     if "direct" in rows:
-        links = rows[rows["direct"] == 1]
-        direct = listed.columns.intersection(links["from_zone"] + ">" + links["to_zone"])
-        weeks = Weeks(pd.DatetimeIndex(listed.index))
-        cold = winter(pd.DatetimeIndex(listed.index), weeks)[weeks.of_hour]
-        usable = listed.mul(cold * MESHED_SHARE[0] + (1 - cold) * MESHED_SHARE[1], axis=0)
-        usable[direct] = DIRECT_SHARE * listed[direct]
-        return usable.round()
+        return _between_bidding_zones(listed, rows[rows["direct"] == 1])
+    usable = USABLE_SHARE * listed
     wind = generation.reindex(columns=[("DE", "wind_onshore"), ("DE", "wind_offshore")]).sum(axis=1)
     year = listed.index[len(listed) // 2].year
     installed = facts_of_year("capacities", year).loc["DE", ["wind_onshore", "wind_offshore"]].sum()
@@ -65,18 +64,40 @@ def usable_capacity(generation: pd.DataFrame) -> pd.DataFrame:
     return usable.round().mask(listed >= UNLIMITED, listed)
 
 
+def _between_bidding_zones(listed: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
+    time = pd.DatetimeIndex(listed.index)
+    cold = winter(time, Weeks(time))[Weeks(time).of_hour]
+    usable = listed.mul(cold * MESHED_SHARE[0] + (1 - cold) * MESHED_SHARE[1], axis=0)
+    inner = [line for line in listed.columns if len(set(map(country_of, ends(line)))) == 1]
+    direct = listed.columns.intersection(pd.Index(links["from_zone"] + ">" + links["to_zone"]))
+    usable[inner] = INNER_SHARE * listed[inner]
+    usable[direct] = DIRECT_SHARE * listed[direct]
+    return usable.round()
+
+
 def as_scheduled(capacity: pd.DataFrame, schedules: pd.DataFrame) -> pd.DataFrame:
     """Capacities within the weekly envelopes of the published schedules.
 
-    A line has at least what it often carried, and at most what it ever carried either way.
+    A line has at least what it often carried in a week, and at most what it hardly ever exceeded.
     """
     weeks, bounded = Weeks(pd.DatetimeIndex(capacity.index)), capacity.copy()
     for line in capacity.columns.intersection(schedules.columns):
         there, back = schedules[line], schedules[">".join(reversed(ends(line)))]
-        often = weeks.upper(there, SCHEDULE_WINDOW, OFTEN)[weeks.of_hour]
-        ever = weeks.upper(there + back, SCHEDULE_WINDOW, EVER)[weeks.of_hour]
-        bounded[line] = np.fmin(np.fmax(capacity[line], often), ever).round()
+        least = weeks.upper(there, quantile=OFTEN)[weeks.of_hour]
+        most = weeks.upper(there + REVERSIBLE * back, quantile=AT_MOST)[weeks.of_hour]
+        bounded[line] = np.fmin(np.fmax(capacity[line], least), most).round()
     return bounded
+
+
+def with_italian_limit(capacity: pd.DataFrame, residual_load: pd.DataFrame) -> pd.DataFrame:
+    """Italy cuts its imports when its residual load is low, to keep enough plants spinning."""
+    italian = [zone for zone in residual_load if country_of(str(zone)) == "IT"]
+    if not italian:
+        return capacity
+    residual = residual_load[italian].sum(axis=1)
+    left = np.interp(residual / residual.mean(), *ITALIAN_IMPORTS)
+    inward = [n for n in capacity.columns if ends(n)[1] in italian and ends(n)[0] not in italian]
+    return capacity.assign(**{line: (capacity[line] * left).round() for line in inward})
 
 
 def within(capacity: pd.DataFrame, zones: list[str]) -> pd.DataFrame:

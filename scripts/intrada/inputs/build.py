@@ -119,8 +119,14 @@ def prepare(record: Record, settings: InputSettings) -> Year:
     held = reserve.held_back(record, fleet, needs * ~bought)
     listed, usable = listed_hydro(record, zones), 1 - held
     capacity = borders.within(record.borders, zones)
-    if not settings.known_beforehand:
-        capacity = borders.as_scheduled(capacity, record.schedules)
+    forecasts = {zone: feed_in.day_ahead(record, zone, quality) for zone in zones}
+    if causes.border_limits:
+        residual = {
+            zone: 2 * table["load"] - table.sum(axis=1) for zone, table in forecasts.items()
+        }
+        capacity = borders.with_italian_limit(capacity, pd.DataFrame(residual))
+        if not settings.known_beforehand:
+            capacity = borders.as_scheduled(capacity, record.schedules)
     return Year(
         record=record,
         zones=zones,
@@ -131,7 +137,7 @@ def prepare(record: Record, settings: InputSettings) -> Year:
         ),
         batteries=batteries(record, zones, quality),
         reserve=needs[bought & (needs > 0)],
-        forecasts={zone: feed_in.day_ahead(record, zone, quality) for zone in zones},
+        forecasts=forecasts,
         steady=pd.DataFrame({zone: feed_in.steady_feed_in(record, zone) for zone in zones}),
         exports=_fixed_exports(record, zones, quality),
         capacity=capacity,
@@ -178,15 +184,18 @@ def _plants(year: Year, prices: pd.DataFrame, settings: InputSettings) -> dict[s
     record, reference = year.record, combined_cycle_cost(prices)
     tables = thermal_tables(record, year.thermal, prices, settings)
     water = water_units(record, year.hydro.elastic.loc[prices.index], reference)
+    peaks = record.load[year.zones if settings.causes.demand_response else []].max()
+    demand = demand_response(peaks, reference)
     for name in ("availability", "marginal_cost"):
-        tables[name] = pd.concat([tables[name], water[name]], axis=1)
-    responding = record.load[year.zones if settings.causes.demand_response else []].max()
+        tables[name] = pd.concat(
+            [part[name] for part in (tables, water, demand) if name in part], axis=1
+        )
     first = record.time.get_indexer(prices.index[:1])[0]
     pumped = year.pumped.copy()
     if len(pumped):
         pumped["turbine_cost"] = (pumped["turbine_cost"] * reference.mean()).round(2)
     return tables | {
-        "units": _stacked(tables["units"], water["units"], demand_response(responding)),
+        "units": _stacked(tables["units"], water["units"], demand["units"]),
         "storages": _stacked(
             year.hydro.between(first, first + len(prices)), pumped, year.batteries
         ),

@@ -8,7 +8,7 @@ import pandas as pd
 from intrada.errors import InputError
 from intrada.inputs import borders
 from intrada.inputs.coverage import has_statistics, mean_power, top_up
-from intrada.inputs.holes import clean_generation, dropouts, fill_and_label
+from intrada.inputs.holes import clean_generation, fill_and_label, glitches
 from intrada.inputs.load import common_terms, derive_load, fitted_zones, supply
 from intrada.inputs.quality import Quality
 from intrada.settings.inputs import BIDDING_ZONES
@@ -137,7 +137,7 @@ def _load(
     seen = [zone for zone in record.zones if published(record.load, zone)]
     load = pd.DataFrame(index=record.time)
     for zone in seen:
-        series = record.load[zone].mask(lambda load: dropouts(load) | (load <= 0))
+        series = record.load[zone].mask(glitches)
         load[zone] = fill_and_label(series, zone, "load", quality)
     if unseen := [zone for zone in record.zones if zone not in seen]:
         load = _with_derived_load(record, load, served[unseen], capacity)

@@ -14,13 +14,14 @@ GJ_PER_MWH = 3.6
 GROSS_TO_NET = 1.11  # gas is traded on its gross calorific value, efficiencies use the net one
 MWH_PER_TONNE_OF_COAL = 6.98
 MWH_PER_BARREL = 1.6
+OIL_PRODUCTS = 1.3  # the price of fuel oil that may be burnt in Europe, over that of crude
 GAS_EMISSIONS = 0.205  # t of CO2 per MWh
 # €/MWh of fuels with no world market. Uranium and oil shale ("other") are TYNDP 2020's 0.47 and
 # 2.3 €/GJ. Lignite is calibrated: most of a mine's cost is sunk, and so is no part of a bid.
-LOCAL_FUELS = {"nuclear": 1.7, "lignite": 1.5, "other": 8.3}
+LOCAL_FUELS = {"nuclear": 1.7, "lignite": 2.5, "other": 8.3}
 # A plant's efficiency in service over its rated one. Gas turbines lose most to age and warm air.
-IN_SERVICE = {"gas": 0.93}
-WEAR_FACTOR = 1.5  # on the classes' start wear, for the outages and failed starts that it omits
+IN_SERVICE = {"gas": 0.95}
+WEAR_FACTOR = 1.2  # on the classes' start wear, for the outages and failed starts that it omits
 # Consumer prices in the euro area (Eurostat's HICP, rounded), for costs that date from before 2020.
 PRICE_LEVEL = {2020: 1.0, 2021: 1.04, 2022: 1.13, 2023: 1.19, 2024: 1.22, 2026: 1.27}
 
@@ -53,7 +54,7 @@ def hub_prices(time: pd.DatetimeIndex, year: int, given: FuelPrices) -> pd.DataF
         **{fuel: price * price_level(year) for fuel, price in LOCAL_FUELS.items()},
         "hard_coal": quoted["coal"] / MWH_PER_TONNE_OF_COAL,
         "gas": quoted["gas"] * GROSS_TO_NET,
-        "oil": quoted["oil"] / MWH_PER_BARREL,
+        "oil": OIL_PRODUCTS * quoted["oil"] / MWH_PER_BARREL,
         "co2": quoted["co2"],
     }
     return pd.DataFrame(prices, index=time).round(3)

@@ -4,10 +4,11 @@ import pandas as pd
 
 from intrada.inputs.complete import published
 from intrada.inputs.quality import Quality
-from intrada.sources.record import THERMAL_TYPES, WEATHER_TYPES, Record
+from intrada.sources.record import MARKET_TIME, THERMAL_TYPES, WEATHER_TYPES, Record
 
 SOURCES = ["load", *WEATHER_TYPES]
 DISPATCHED = [*THERMAL_TYPES, "reservoir", "pumped"]
+BIAS_DAYS = 15
 
 
 def actuals(record: Record, zone: str) -> pd.DataFrame:
@@ -30,12 +31,21 @@ def day_ahead(record: Record, zone: str, quality: Quality) -> pd.DataFrame:
         # Forecast and actual often cover different parts of a zone, which is no forecast error.
         if forecast.sum() > 0:
             forecast = forecast * actual[forecast.notna()].sum() / forecast.sum()
+        if source == "load":
+            forecast = forecast * _usual_miss(forecast, actual)
         table[source] = forecast.fillna(actual)
     if lacking:
         quality.add(zone, "forecasts", "assumed", f"equal to the actual {', '.join(lacking)}")
     else:
         quality.add(zone, "forecasts", "observed", "scaled to the actual mean")
     return table.round(1)
+
+
+def _usual_miss(forecast: pd.Series, actual: pd.Series) -> pd.Series:
+    """Actual over forecast at this hour of the surrounding days, which traders know as well."""
+    hour = pd.DatetimeIndex(actual.index).tz_convert(MARKET_TIME).hour
+    ratio = (actual / forecast).groupby(hour)
+    return ratio.transform(lambda days: days.rolling(BIAS_DAYS, center=True, min_periods=1).mean())
 
 
 def steady_feed_in(record: Record, zone: str) -> pd.Series:

@@ -40,6 +40,12 @@ def dropouts(total: pd.Series) -> pd.Series:
     return (total < DROPOUT * around) & (around > LARGE)
 
 
+def glitches(load: pd.Series) -> pd.Series:
+    """Hours in which a published load is not to be believed."""
+    around = load.rolling(9, center=True, min_periods=1).median()
+    return dropouts(load) | (load <= 0) | (load > SPIKE * around)
+
+
 def clean_generation(table: pd.DataFrame, zone: str, quality: Quality) -> pd.DataFrame:
     """One zone's generation without holes. Types that never produce are dropped."""
     table = table.loc[:, (table.max() > 0) & (table.notna().mean() > NEGLIGIBLE)].clip(lower=0)

@@ -12,13 +12,13 @@ from intrada.inputs.weeks import Weeks
 from intrada.sources.record import Record, country_of
 
 COMBINED_CYCLE_EFFICIENCY = 0.52
-WATER_VALUE = 0.3  # at the usual filling and release
+WATER_VALUE = 0.28  # at the usual filling and release
 USUAL_FILLING = 0.65
 # The change of the value's logarithm from empty to full, and from the mean release to twice it.
 FILLING_SLOPE, RELEASE_SLOPE = -2.0, 1.8
 # Factors on the water value, from the first to the last of the water that is bid.
 WATER_STEPS = (0.5, 0.7, 0.9, 1.1, 1.4, 2.0)
-NUCLEAR_VALUE = 0.8  # of the reactor with the least fuel left
+NUCLEAR_VALUE = 0.65  # of the reactor with the least fuel left
 
 
 def combined_cycle_cost(prices: pd.DataFrame) -> pd.Series:

@@ -9,15 +9,15 @@ from intrada.sources.record import STORAGE_COLUMNS, Record
 
 OUTPUT_QUANTILE = 0.98  # of observed output: the power that a fleet offers all at once
 LEAST_USABLE = 0.5  # of the rating, since some zones report little or none of this output
-ROUND_TRIP = (0.8, 0.5)  # of the best and the worst plant
+ROUND_TRIP = (0.8, 0.7)  # of the best and the worst plant
 # The most that a plant asks for wear, fees and the short-term trade that it forgoes, as a share
 # of a combined cycle's cost. The best plant asks nothing.
-HIGHEST_MARGIN = 0.0
+HIGHEST_MARGIN = 0.6
 BLOCKS = 4  # plants of a zone that has no list
 SMALLEST = 50.0  # MW; smaller plants of a zone are one
 DEFAULT_HOURS, MOST_HOURS = 6.0, 48.0
 BATTERY_ROUND_TRIP = 0.88
-BATTERY_WEAR = 0.0  # €/MWh
+BATTERY_WEAR = 10.0  # €/MWh
 
 
 def pumped_storage(

@@ -62,7 +62,8 @@ def draw_scenarios(
         parts[..., start : start + WEEK] = match_moments(
             chosen[..., :WEEK], sizes / count, both[..., :WEEK]
         )
-    errors = _by_step(zones, *parts, sizes / count, per_hour, (settings.seed, INSIDE, origin))
+    seed = (settings.seed, INSIDE, origin)
+    errors = _by_step(zones, parts[0], parts[1], sizes / count, per_hour, seed)
     return Scenarios(*errors, sizes / count)
 
 

@@ -57,6 +57,9 @@ class Causes(Section):
         True, description="reactors that follow load bid the value of the fuel that they save"
     )
     demand_response: bool = Field(True, description="some load stops at a few hundred €/MWh")
+    border_limits: bool = Field(
+        True, description="borders keep to their weekly schedules, and Italy's to its load"
+    )
     energy_balance: bool = Field(
         True, description="unreported generation closes each zone's energy balance"
     )
@@ -79,7 +82,7 @@ class InputSettings(Section):
     )
     causes: Causes = Causes()
     headroom: float = Field(
-        0.1, ge=0, le=1, description="gas-fired capacity available above the observed peak output"
+        0.0, ge=0, le=1, description="gas-fired capacity available above the observed peak output"
     )
     reserve_share: float = Field(0.04, ge=0, le=0.2, description="reserve, as a share of peak load")
     reserve_market: list[str] | Literal["all"] = Field(

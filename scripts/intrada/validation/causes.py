@@ -50,7 +50,7 @@ def causes_table(record: Record, inputs: InputSettings, market: MarketSettings) 
     for cause in (name for name, on in inputs.causes if on):
         causes = inputs.causes.model_copy(update={cause: False})
         variants[cause] = inputs.model_copy(update={"causes": causes})
-    rows = []
+    rows: list[dict[str, object]] = []
     for name, settings in variants.items():
         print(f"causes: {name} ({len(rows) + 1} of {len(variants)})", file=sys.stderr)
         prices = weekly_prices(record, settings, market, weeks)

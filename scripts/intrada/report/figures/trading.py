@@ -68,7 +68,8 @@ def trading_by_zone(trading_check: pd.DataFrame) -> Figure | None:
             look = {"color": style.SERIES[series]["color"], "markerfacecolor": face}
             panel.plot(values, places, marker, label=style.words(series), **look)
         panel.grid(axis="y", visible=True)
-        panel.set(xlabel=_MEASURES[column], xlim=(0, None))
+        panel.axvline(0, color=style.GREY, linewidth=0.6)
+        panel.set_xlabel(_MEASURES[column])
     style.legend_above(drawing)
     return drawing
 

@@ -3,6 +3,7 @@
 import json
 from functools import cache
 from importlib.metadata import distribution
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -58,7 +59,7 @@ def _rings(zone: str) -> list[np.ndarray]:
     """The outlines that ship with entsoe-py."""
     path = distribution("entsoe-py").locate_file(f"entsoe/geo/geojson/{zone}.geojson")
     rings = []
-    for feature in json.loads(path.read_bytes())["features"]:
+    for feature in json.loads(Path(str(path)).read_bytes())["features"]:
         shape = feature["geometry"]
         polygons = [shape["coordinates"]] if shape["type"] == "Polygon" else shape["coordinates"]
         rings += [np.array(polygon[0])[:, :2] for polygon in polygons]
