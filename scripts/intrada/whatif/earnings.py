@@ -60,7 +60,7 @@ def _plants(member: Member, names: list[str], observed: bool) -> pd.DataFrame:
         both = day_ahead_margins(case, result.prices_day_ahead, names, _reserve_prices(result))
     plants = plants.assign(
         margin_day_ahead_only=alone,
-        margin_added_reserve=np.subtract(both, alone),
+        margin_added_reserve=np.subtract(both, alone).round(2),
         margin_added_intraday=plants["margin"] - both,
     )
     if observed:
