@@ -81,7 +81,7 @@ def test_a_plan_replayed_on_its_own_scenarios_costs_what_it_planned(tmp_path, mi
     plan, zones = solved(case, tmp_path), to_system(case, 0, 0).zones
     found = replay(case, plan, Errors(zones.forecast_error, zones.feed_in_error), NEUTRAL)
     cost = found["cost"].to_numpy() @ case.scenarios.to_numpy()
-    assert cost == pytest.approx(plan.summary["expected_cost"], rel=1e-4)
+    assert cost == pytest.approx(plan.summary["expected_cost"], rel=1e-5)
 
 
 def test_the_scenarios_costs_average_to_the_expected_cost():
