@@ -49,7 +49,9 @@ def test_solve_then_audit_then_schedule(command, tmp_path):
     assert (code, "expected_cost" in text) == (0, True)
     settings = json.loads((solved / "summary.json").read_text())["settings"]
     assert (settings["beta"], settings["slice_hours"]) == (0, 24)
-    assert command("audit", CASE, solved) == (0, "The audit passed.\n")
+    code, text = command("audit", CASE, solved)
+    assert (code, text.splitlines()[-1]) == (0, "The audit passed.")
+    assert "The lower bound was recomputed in full" in text
 
     assert command("schedule", CASE, "--prices", solved, "--out", planned)[0] == 0
     assert command("audit", CASE, planned)[0] == 0

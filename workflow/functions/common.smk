@@ -64,7 +64,11 @@ def needs(job):
 def contents(*paths):
     """The `input` of a rule that reads these files or folders of a user's."""
     with explained():
-        return [str(content_stamp(*map(Path, paths)))] if paths else []
+        stamps = [str(content_stamp(*map(Path, paths)))] if paths else []
+    # Snakemake lists a folder once, and would miss a stamp that is made after that.
+    if cache := getattr(workflow, "iocache", None):
+        cache.exists_local.update(dict.fromkeys(stamps, True))
+    return stamps
 
 
 def base_folder(study):

@@ -108,7 +108,7 @@ class LinearMarket(GrowingProgramme):
         auction.premium[:] = premium
         auction.make_feasible()
         self.highs.changeObjectiveOffset(auction.settle())
-        programme = auction.programme(Scope(), uncovered)
+        programme = auction.programme(Scope(breaks_ties=False), uncovered)
         self.add_matrix(*programme.arrays())
         self.balances = by_node(programme.rows, -1)  # their rows, or -1
         self.day_ahead = programme.cover

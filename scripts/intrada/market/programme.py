@@ -97,6 +97,7 @@ class Scope(NamedTuple):
     day_ahead: Flags | bool = True  # by hour: quantities that hold in all scenarios
     depth: int = 10**6  # steps of the merit order on each side of the margin
     clear_margin: float = np.inf  # share of the price scale above which a reduced cost is clear
+    breaks_ties: bool = True  # by token costs, which would show in the duals
 
 
 class Redispatch(Programme):
@@ -110,7 +111,7 @@ class Redispatch(Programme):
         self, nodes: Nodes, scope: Scope, price: Balances, scale: Balances, premium: Floats
     ) -> None:
         super().__init__()
-        self.nodes, self.depth, self.price, self.premium = nodes, scope.depth, price, premium
+        self.nodes, self.scope, self.price, self.premium = nodes, scope, price, premium
         self.clear = Balances(*(scope.clear_margin * part for part in scale[:2]))
         free = np.full(nodes.demand.shape, scope.nodes)
         self.free = Balances(free, np.full(premium.shape, scope.day_ahead))
@@ -133,7 +134,7 @@ class Redispatch(Programme):
             self.supply("energy", node, column[asset], coefficient)
 
     def add_merit_order(self, merit: MeritOrder) -> None:
-        place, cost, lower, upper = steps_near_margin(merit, self.free.energy, self.depth)
+        place, cost, lower, upper = steps_near_margin(merit, self.free.energy, self.scope.depth)
         cost *= self.nodes.weight[place // self.premium.shape[1]]
         column = self.add_columns(np.zeros(len(place)), lower, upper, cost)
         self.add_entries(self.rows.energy.ravel()[place], column, 1.0)

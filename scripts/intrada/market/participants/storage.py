@@ -189,10 +189,10 @@ class StoragePlants(Participant):
         wear, usable = storages.turbine_cost[k], storages.availability[self.storage]
         most_spill = (storages.inflow[self.storage] + storages.extra_spill[k]).clip(0.0)
         levels = programme.add_rows(*np.zeros((2, *value.shape)))
-        columns = np.full(schedule.shape, -1)
+        columns, token = np.full(schedule.shape, -1), TIE_BREAK * programme.scope.breaks_ties
         for part, most, cost, gain, water in (
             (TURBINE, usable * storages.turbine_max[k], wear, price - wear - value * drawn, drawn),
-            (PUMP, usable * storages.pump_max[k], TIE_BREAK, value * stored - price, -stored),
+            (PUMP, usable * storages.pump_max[k], token, value * stored - price, -stored),
             (SPILL, most_spill, 0.0, -value, 1.0),
         ):
             pull = (gain - side[:, part]) / clear
