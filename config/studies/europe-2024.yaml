@@ -11,6 +11,9 @@ scenarios:
   zone_correlation: fitted
   paths: 400
 
+market:
+  price_tolerance: 0.1 # prices are twice those of 2018
+
 variants:
   # What a study of the future could know.
   known-beforehand:

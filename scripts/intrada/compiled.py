@@ -15,6 +15,7 @@ import numba
 from filelock import FileLock, Timeout
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from numba.core.dispatcher import Dispatcher
+from numba.core.registry import CPUDispatcher
 from platformdirs import user_cache_dir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -112,19 +113,62 @@ class _SharedCache(FunctionCache):
             pass
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatcher: Any = numba.njit(**options)(function)
-    if isinstance(dispatcher, Dispatcher):
-        cast(Any, dispatcher)._cache = _SharedCache(function)
-    return cast(Function, dispatcher)
+# Whatever makes an array or a list inside a kernel. Numba refuses to compile one that is left out.
+ALLOCATORS = frozenset({"empty", "zeros", "ones", "full", "copy", "append", "heappush"})
+
+
+@cache
+def _allocates(function: Any) -> bool:
+    """Whether a kernel, or one that it calls, makes or returns an array, or uses a list."""
+    names = function.__code__.co_names
+    callees = [one for one in map(function.__globals__.get, names) if isinstance(one, _Kernel)]
+    return (
+        "ndarray" in str(function.__annotations__.get("return"))
+        or "list[" in str(function.__annotations__)
+        or not ALLOCATORS.isdisjoint(names)
+        or any(_allocates(callee.py_func) for callee in callees)
+    )
+
+
+class _Kernel(CPUDispatcher):
+    """Leaves out two things that take half of the time to compile a kernel of many arrays.
+
+    One that makes no array counts no references, which also speeds up its calls. And other kernels
+    call a `twin` that has no entry from Python.
+    """
+
+    twin: Any = None
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.types.Dispatcher(self.twin or self)
+
+    def compile(self, sig: Any) -> Any:
+        self.targetoptions["_nrt"] = _allocates(self.py_func)
+        return super().compile(sig)
+
+
+def _compile(function: Function, fastmath: set[str] | bool) -> Function:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    options = {"nopython": True, "nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    options |= {"no_cfunc_wrapper": True, "no_rewrites": True}
+    outer = _Kernel(function, targetoptions=options)
+    outer.twin = _Kernel(function, targetoptions=options | {"no_cpython_wrapper": True})
+    cast(Any, outer)._cache = _SharedCache(function)
+    return cast(Function, outer)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function. It releases the interpreter lock, so threads can run it side by side."""
-    return _compile(function)
+    return _compile(function, False)
 
 
 def vector_kernel(function: Function) -> Function:
     """Like `kernel`, but sums may be reordered for vector instructions. No NaN may enter."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz", "arcp", "nnan"})
+    return _compile(function, {"reassoc", "contract", "nsz", "arcp", "nnan"})
+
+
+def inlined(function: Function) -> Function:
+    """For a short function that gives a kernel a view of an array, and so must be part of it."""
+    return cast(Function, numba.njit(inline="always")(function))

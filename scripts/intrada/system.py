@@ -15,8 +15,6 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 States = NDArray[np.int8]
 
-UNSERVED_COST = 3000.0
-SURPLUS_COST = 500.0
 NEVER = 1_000_000  # hours; stands for a blank warm_after or cold_after
 FORCED_OFF, FREE, FORCED_ON = -1, 0, 1
 
@@ -117,6 +115,16 @@ class System(NamedTuple):
     @property
     def hours(self) -> int:
         return int(self.zones.load.shape[1])
+
+    def without_errors(self) -> "System":
+        """The same system with no intraday market."""
+        zones = self.zones._replace(
+            intraday=np.zeros_like(self.zones.intraday),
+            forecast_error=self.zones.forecast_error[:0],
+            feed_in_error=self.zones.feed_in_error[:0],
+        )
+        fleet = self.fleet._replace(intraday_start=np.zeros_like(self.fleet.intraday_start))
+        return self._replace(fleet=fleet, zones=zones)
 
     @property
     def intraday_units(self) -> Flags:

@@ -52,7 +52,7 @@ checkpoint plan:
         "results/{study}/logs/{run}/plan.tsv"
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 2
     resources:
         **needs("plan"),
     params:
@@ -60,29 +60,30 @@ checkpoint plan:
         settings=section("market", *PLANNED_BY),
     shell:
         "intrada step market plan {params.case:q} {input.levels:q} {output.planned:q}"
-        " --run {wildcards.run:q} --settings {params.settings:q} > {log:q} 2>&1"
+        " --run {wildcards.run:q} --settings {params.settings:q} --threads {threads} > {log:q} 2>&1"
 
 
 rule clear_slice:
     input:
         planned="results/{study}/slices/{run}/planned",
     output:
-        cleared="results/{study}/slices/{run}/cleared/{slice}.npz",
+        cleared=directory("results/{study}/slices/{run}/cleared/{slices}"),
     log:
-        "results/{study}/logs/{run}/slice_{slice}.log",
+        "results/{study}/logs/{run}/slice_{slices}.log",
     benchmark:
-        "results/{study}/logs/{run}/slice_{slice}.tsv"
+        "results/{study}/logs/{run}/slice_{slices}.tsv"
     wildcard_constraints:
-        slice=r"\d+",
+        slices=r"\d+-\d+",
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         **needs("clear_slice"),
     params:
+        planned=planned_slices,
         settings=section("market"),
     shell:
-        "intrada step market slice {input.planned:q}/{wildcards.slice:q}.npz {output.cleared:q}"
+        "intrada step market slice {params.planned:q} {output.cleared:q}"
         " --settings {params.settings:q} > {log:q} 2>&1"
 
 
@@ -99,17 +100,17 @@ rule join:
         "results/{study}/logs/{run}/join.tsv"
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 2
     resources:
         **needs("join"),
     params:
         case=subpath(input.case, parent=True),
-        cleared=lambda wildcards, input: str(Path(input.planned).with_name("cleared")),
         result=lambda wildcards, output: str(Path(output[0]).parent),
         settings=section("market"),
     shell:
-        "intrada step market join {params.case:q} {input.planned:q} {params.cleared:q}"
-        " {params.result:q} --run {wildcards.run:q} --settings {params.settings:q} > {log:q} 2>&1"
+        "intrada step market join {params.case:q} {input.planned:q} {input.cleared:q}"
+        " {params.result:q} --run {wildcards.run:q} --settings {params.settings:q}"
+        " --threads {threads} > {log:q} 2>&1"
 
 
 rule audit:

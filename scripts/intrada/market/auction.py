@@ -52,10 +52,15 @@ class Auction:
         self.participants[0] = units
         self.merit, self._first_offers = stack(self.nodes, self.participants)
 
-    def sweep(self, count: int, damping: Balances | None = None) -> None:
-        """`damping`, in MW per €/MWh by node, holds prices near those that it began with."""
+    def sweep(self, count: int, damping: Balances | None = None, spare: float = 0.0) -> None:
+        """`damping`, in MW per €/MWh by node, holds prices near those that it began with.
+
+        `spare` is the share by which the sweeps aim above the needs for reserve.
+        """
         nodes, price = self.nodes, self.price
         damping, anchored = damping or nodes.zeros(), nodes.needs()
+        for reserve in anchored[2:]:
+            reserve *= 1.0 + spare
         for total, held, start in zip(anchored, damping, price, strict=True):
             total += held * start
         for done in range(count):

@@ -6,6 +6,7 @@ import numpy as np
 
 from intrada.market.auction import SCALE, Auction
 from intrada.market.balances import Balances
+from intrada.market.participants.base import Participant
 from intrada.market.participants.blocks import UnitBlocks
 from intrada.market.participants.storage import StoragePlants
 from intrada.market.participants.units.fleet import ThermalUnits
@@ -21,25 +22,32 @@ INERTIA = 0.8  # share of the price scale at which a unit changes over in one st
 MEMORY = 0.6  # share of a node's damping that outlasts an iteration without moves
 REST = 5  # iterations between two answers of a unit at rest; one that has moved answers for longer
 HEDGING_SWEEPS = 2  # steps of the risk equilibrium in each iteration
-AVERAGING = (
-    0.15  # share of an iteration in the mean water values, which span about as many as prices
-)
+AVERAGING = 0.15  # share of an iteration in the storages' mean multipliers, which the bound uses
 EDGE_ITERATIONS = 10  # iterations between fixing the levels at the edges and repair
 
 
 class Market(Auction):
-    def __init__(self, system: System, threads: int = 1) -> None:
-        super().__init__(system, UnitBlocks)
-        self.sweep(START_SWEEPS)
+    def __init__(self, system: System, threads: int = 1, start: "Market | None" = None) -> None:
+        """It begins with merit orders, or where a `start` without forecast errors stands."""
+        super().__init__(system, Participant if start else UnitBlocks)
+        self.sweep(0 if start else START_SWEEPS)
         self.units = units = ThermalUnits(system, self.nodes, threads)
         self.seat(units)
-        units.impose(self.price)
+        if start:
+            for name in ("energy", *self.reserves):
+                getattr(self.price, name)[:] = getattr(start.price, name)[self.nodes.zone]
+            for party, certain in zip(self.participants, start.participants, strict=True):
+                party.adopt(certain)
+            self.sweep(2 * SWEEPS)
+        else:
+            units.impose(self.price)
         self.risk = RiskEquilibrium(self, units) if system.zones.intraday.any() else None
         self.hedged = False  # whether the iterations weigh risk and clear day-ahead sales
         rows = len(units.rows.unit)
         # What aversion to risk adds to the cost of an on-hour and of headroom; see `freeze_risk`.
         self.risk_cost = np.zeros((rows, 2, system.hours))
         self.neutral_water_value = self._end_values()  # by copy, in the first and the last hour
+        self[StoragePlants].bound_share = self[StoragePlants].limits.share.copy()
         self.iterations = 0
         self.undecided = np.ones(rows, dtype=bool)  # rows that repair has not yet fixed
         self._activity, self._last_price = self.nodes.zeros(), self.price.copy()
@@ -75,6 +83,8 @@ class Market(Auction):
             self.units.weight[self.risk.units] = self.risk.sellers.weight[: len(self.risk.units)]
         else:
             self.neutral_water_value += AVERAGING * (self._end_values() - self.neutral_water_value)
+            plants = self[StoragePlants]
+            plants.bound_share += AVERAGING * (plants.limits.share - plants.bound_share)
         self.iterations += 1
         return (lambda: self.dual_value(price, value)) if everyone else None
 
@@ -122,6 +132,7 @@ class Market(Auction):
             price.energy,
             *reserves,
             *(v[plants.traded].reshape(*storages, v.shape[1]) for v in by_copy),
+            plants.bound_share,
         )
 
     def uncovered(self) -> Floats:

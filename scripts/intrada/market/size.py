@@ -9,12 +9,18 @@ from intrada.system import System
 # The limits were chosen by trial, so that each finish mostly takes seconds.
 SMALL = 15_000  # exact prices
 MEDIUM = 20_000  # the MIP on parts of the commitment; at 30,000, further dives gain sooner
+LARGE = 1_000_000  # see `mostly_scenarios`; two days of Europe, all intraday, have twice as many
 FEW_UNITS = 20  # the MIP on all of it, if the case is also small
 
 
 def outputs(system: System) -> int:
     scenarios = np.where(system.intraday_units, len(system.zones.probability), 1)
     return int(scenarios.sum()) * system.hours
+
+
+def mostly_scenarios(system: System) -> bool:
+    """Whether a large case is so much cheaper without forecast errors that this gives it a start."""
+    return outputs(system) > max(LARGE, 4 * system.fleet.low.size)
 
 
 def _applies(choice: Finish, fits: bool, settings: MarketSettings) -> bool:

@@ -48,6 +48,7 @@ class BoundPrices(NamedTuple):
     reserve_down: Floats
     level_price: Floats  # (storage of an intraday zone, scenario, inner edge)
     water_value: Floats  # (the same, first or last hour)
+    reserve_share: Floats  # of (M16), by copy of a storage with side limits, reserve, limit and hour
 
 
 class Outcome(NamedTuple):

@@ -1,4 +1,4 @@
-"""Clearing a case as separate jobs: levels, plan, one job per slice, and the join.
+"""Clearing a case as separate jobs: levels, plan, the slices, and the join.
 
 Each command imports what it needs, since a slice should not wait for pandas.
 """
@@ -68,37 +68,41 @@ def plan(
 
 
 @app.command("slice")
-def clear_slice(planned: Path, out: Path, settings: Settings = "{}", threads: int = 1) -> None:
-    """Clear one slice."""
+def clear_slices(planned: list[Path], out: Path, settings: Settings = "{}", threads: int = 1) -> None:
+    """Clear these slices one after another, each into a file of its name in the folder OUT."""
     from intrada.market.clearing import clear
 
-    market, origin = MarketSettings.model_validate_json(settings), handover.stored_origin(planned)
-    system = handover.load(System, planned, origin)
-    outcome = clear(system, market, threads, show)
-    gap = 1.0 - np.divide(outcome.lower_bound, outcome.expected_cost or 1.0)
-    cost = outcome.expected_cost * system.step_hours
-    show(f"expected cost {cost:,.0f} €, {gap:.3%} above the bound")
-    handover.save(outcome, out, handover.origin_of(origin, market.model_dump()))
+    market = MarketSettings.model_validate_json(settings)
+    for path in planned:
+        origin = handover.stored_origin(path)
+        system = handover.load(System, path, origin)
+        outcome = clear(system, market, threads, show)
+        gap = 1.0 - np.divide(outcome.lower_bound, outcome.expected_cost or 1.0)
+        cost = outcome.expected_cost * system.step_hours
+        show(f"slice {path.stem}: expected cost {cost:,.0f} €, {gap:.3%} above the bound")
+        handover.save(outcome, out / path.name, handover.origin_of(origin, market.model_dump()))
 
 
 @app.command()
 def join(
     case: Path,
     planned: Path,
-    cleared: Path,
+    cleared: list[Path],
     out: Path,
     run: Run,
     settings: Settings = "{}",
     threads: int = 1,
 ) -> None:
-    """Join the slices in the folder CLEARED into the result OUT."""
+    """Join the slices in the folders CLEARED into the result OUT."""
     from intrada.market.run import join as join_slices
 
     tables, market = _read(case, run), MarketSettings.model_validate_json(settings)
 
+    found = {path.name: path for folder in cleared for path in folder.glob("*.npz")}
+
     def loaded(path: Path) -> tuple[System, Outcome]:
         origin = _planned_from(tables.hashes, run, market, path)
-        outcome = cleared / path.name, handover.origin_of(origin, market.model_dump())
+        outcome = found.get(path.name, cleared[0] / path.name), handover.origin_of(origin, market.model_dump())
         return handover.load(System, path, origin), handover.load(Outcome, *outcome)
 
     parts = map(loaded, sorted(planned.glob("[0-9]*.npz")))

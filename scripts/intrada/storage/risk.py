@@ -29,13 +29,16 @@ class StorageSchedule(NamedTuple):
 
 
 def schedule_storage(
-    storage: Storage, prices: Prices, alpha: float, beta: float
+    storage: Storage, prices: Prices, alpha: float, beta: float, settle_ties: bool = True
 ) -> StorageSchedule:
-    """The best schedule of `storage` at `prices`, for the `alpha` and `beta` of equation (12)."""
+    """The best schedule of `storage` at `prices`, for the `alpha` and `beta` of equation (12).
+
+    `settle_ties` is as in `operate`.
+    """
     unpaid = [None] * len(prices.intraday)
     ups, downs = (unpaid if p is None else p for p in (prices.reserve_up, prices.reserve_down))
     operations = [
-        operate(storage, price, reserve_up=up, reserve_down=down)
+        operate(storage, price, reserve_up=up, reserve_down=down, settle_ties=settle_ties)
         for price, up, down in zip(prices.intraday, ups, downs, strict=True)
     ]
     losses, turbine, pump, spill, level, up, down = map(np.array, zip(*operations, strict=True))

@@ -42,11 +42,19 @@ def certify(
     for kind in roster.PARTICIPANTS:
         party = kind(system, nodes)
         if isinstance(party, StoragePlants):
+            party.bound_share = _reserve_shares(parts, party)
             party.edge_price[party.traded] = level_price.reshape(
                 party.edge_price[party.traded].shape
             )
         terms[party.account] = terms.get(party.account, 0.0) + party.best_value(price)
     return Certificate(energy, up, down, system.edges, level_price, **terms)
+
+
+def _reserve_shares(parts: list[BoundPrices], plants: StoragePlants) -> Floats | None:
+    """None if a slice needs no reserve where others do, since its rows are then other ones."""
+    shares = [part.reserve_share for part in parts]
+    whole = all(len(share) == len(plants.limits.copy) for share in shares)
+    return np.concatenate(shares, axis=-1) if whole else None
 
 
 def _neutral_prices(system: System, settings: MarketSettings) -> BoundPrices:

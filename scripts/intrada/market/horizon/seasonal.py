@@ -30,13 +30,8 @@ def plan_storages(system: System) -> StoragePlan:
     levels = np.tile(storages.initial_level[:, None], system.hours + 1)
     if not len(levels):
         return StoragePlan(levels, levels)
-    certain = zones._replace(
-        intraday=np.zeros_like(zones.intraday),
-        forecast_error=zones.forecast_error[:0],
-        feed_in_error=zones.feed_in_error[:0],
-        reserve_up=np.zeros_like(zones.reserve_up),
-        reserve_down=np.zeros_like(zones.reserve_down),
-    )
+    unneeded = np.zeros_like(zones.load)
+    certain = system.without_errors().zones._replace(reserve_up=unneeded, reserve_down=unneeded)
     market = Market(system._replace(fleet=clustered(system.fleet), zones=certain))
     for _ in range(SEASONAL_ITERATIONS):
         market.iterate()

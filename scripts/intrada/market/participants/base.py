@@ -1,10 +1,10 @@
 """What the market asks of a participant. Equations (M1), (M2), ... are those of docs/method.md."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from intrada.compiled import kernel
+from intrada.compiled import vector_kernel
 from intrada.market.balances import Balances, Nodes
 from intrada.market.merit_order import MeritOrder, Offers
 from intrada.market.programme import Redispatch
@@ -13,6 +13,8 @@ from intrada.system import Floats, System
 # A quantity's step size counts so many times in the slope of a row beyond its main two, such as a
 # reserve. The main ones count it twice, and convergence needs the reciprocals to sum below 4/3.
 SIDE_ROW = 6.0
+# Step sizes need few digits, and sweeps are limited by how fast memory can be read.
+STEP_TYPE: type = np.float32
 
 
 class Sweep(NamedTuple):
@@ -42,6 +44,9 @@ class Participant:
 
     def enter(self, merit: MeritOrder, first_offer: int) -> None:
         """Give its offers their quantities."""
+
+    def adopt(self, certain: Self) -> None:
+        """Begin in every scenario where it stands in the same market without forecast errors."""
 
     def size_steps(self, sweep: Sweep) -> None:
         """Choose its step sizes, (M6), and add them to `sweep.slope`."""
@@ -75,7 +80,7 @@ class Participant:
         return 0.0
 
 
-@kernel
+@vector_kernel
 def step_size(extent: float, price_scale: float, reduced_cost: float) -> float:
     """MW per €/MWh, (M6). A quantity that prices hold at a limit gets a short step.
 

@@ -1,12 +1,12 @@
 """Market coupling: flows that follow price differences, within the lines' transfer limits."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from intrada.compiled import vector_kernel
 from intrada.market.balances import Balances, Nodes, add_at
-from intrada.market.participants.base import Participant, Sweep, step_size
+from intrada.market.participants.base import STEP_TYPE, Participant, Sweep, step_size
 from intrada.market.programme import Redispatch
 from intrada.system import Floats, Ints, System
 
@@ -50,8 +50,9 @@ class Network(Participant):
         reach = nodes.zone_size[pairs].min(axis=1)
 
         def links(border: Ints, source: Ints, sink: Ints) -> Links:
-            flow, step = np.zeros((2, len(border), system.hours))
-            return Links(border, source, sink, reach[border], low[border], high[border], flow, step)
+            flow = np.zeros((len(border), system.hours))
+            limits = reach[border], low[border], high[border]
+            return Links(border, source, sink, *limits, flow, flow.astype(STEP_TYPE))
 
         self.traded_again = intraday[pairs[:, 0]] & intraday[pairs[:, 1]]
         firm, again = np.flatnonzero(~self.traded_again), np.flatnonzero(self.traded_again)
@@ -63,6 +64,10 @@ class Network(Participant):
         # What is traded day-ahead on those borders is financial, and left to the risk equilibrium.
         self.forward = links(again, *(np.cumsum(intraday) - 1)[pairs[again].T.copy()])
         self.state = tuple(links.flow for links in self.links.values())
+
+    def adopt(self, certain: Self) -> None:
+        for links in self.links.values():
+            links.flow[:] = certain.links["day_ahead"].flow[links.border]
 
     def size_steps(self, sweep: Sweep) -> None:
         for name, links in self.links.items():
@@ -94,7 +99,7 @@ class Network(Participant):
             pull = (price[sink] - price[source]) / np.maximum(clear[sink], clear[source])
             premium = programme.premium
             cost = premium[source] - premium[sink] if name == "day_ahead" else 0.0
-            free = getattr(programme.free, name)[source]
+            free = getattr(programme.free, name)[source] & getattr(programme.free, name)[sink]
             flow = programme.add_columns(links.flow, links.low, links.high, cost, free, pull)
             programme.supply(name, sink, flow, 1.0)
             programme.supply(name, source, flow, -1.0)
@@ -119,7 +124,9 @@ def _size_steps(links: Links, price: Floats, scale: Floats, slope: Floats) -> No
                 max(scale[source, t], scale[sink, t]),
                 price[sink, t] - price[source, t],
             )
+        for t in range(len(step)):
             slope[source, t] += 2.0 * step[t]
+        for t in range(len(step)):
             slope[sink, t] += 2.0 * step[t]
 
 

@@ -1,20 +1,24 @@
 """The storages as a participant."""
 
+from typing import Self
+
 import numpy as np
 
 from intrada.errors import SolverError
 from intrada.market.balances import RESERVES, Balances, Nodes, add_at
 from intrada.market.merit_order import AT_LIMIT, MeritOrder
-from intrada.market.participants.base import Participant, Sweep
+from intrada.market.participants.base import STEP_TYPE, Participant, Sweep
 from intrada.market.participants.storage_limits import (
     add_reserve_slopes,
     add_side_rows,
     build_side_limits,
     fill_held,
     move_side_limits,
+    relaxed_reserves,
 )
 from intrada.market.participants.storage_steps import (
     FIRST,
+    LANES,
     LAST,
     LEVEL,
     PUMP,
@@ -32,6 +36,8 @@ RIGID = 1e4  # €/MWh off its schedule; beyond all prices, so a storage moves o
 # €/MWh on pumping, in the dispatch alone. It is too small to outweigh any real cost, and large
 # enough for HiGHS to see, so that no storage pumps without a reason.
 TIE_BREAK = 1e-3
+# Copies × hours of storages with reserves up to which the bound solves an LP for each; about 0.5 s.
+EXACT_RESERVES = 15_000
 
 
 class StoragePlants(Participant):
@@ -43,7 +49,7 @@ class StoragePlants(Participant):
         super().__init__(system, nodes)
         storages, hours = system.storages, system.hours
         self.storage, self.node = storage, node = nodes.spread(storages.zone)
-        self.schedule, step = np.zeros((2, len(node), 4, hours))
+        self.schedule = np.zeros((len(node), 4, hours))
         levels = np.linspace(storages.initial_level, storages.final_level, hours + 1)[1:]
         self.schedule[:, LEVEL] = levels.T[storage]
         self.water_value = np.full((len(node), hours + 1), nodes.typical_price)
@@ -53,22 +59,25 @@ class StoragePlants(Participant):
         self.end_level = np.column_stack([storages.initial_level, storages.final_level])
         self.end_value = system.end_water_values
         ends = self.end_level.copy(), np.zeros_like(self.end_level)
-        factors = np.zeros((len(node), hours)), np.zeros((len(node), hours))
+        factors = np.zeros((2, len(node) + LANES, hours), STEP_TYPE)
         self.copies = Copies(
             storage,
             node,
             self.schedule,
-            step,
+            np.zeros(self.schedule.shape, STEP_TYPE),
             self.water_value,
             *factors,
             side_row,
             side_cost,
             *ends,
+            storages.inflow.any(axis=1) | (storages.extra_spill > 0),
+            np.zeros((LANES + 3, hours + 1)),
         )
         each = [storage_of(storages, index) for index in range(len(storages.zone))]
         self.each, self.traded = [each[k] for k in storage], system.intraday_storages[storage]
         # What a level costs just before each inner edge, by copy; see `Certificate.level_price`.
         self.edge_price = np.zeros((len(node), len(system.edges)))
+        self.bound_share: Floats | None = None  # like `limits.share`; see `best_value`
         self.state = self.schedule, self.water_value, side_cost, *limits
 
     @property
@@ -110,6 +119,14 @@ class StoragePlants(Participant):
         self.schedule[:, LEVEL, -1] = storages.final_level[self.storage]
         return were_free
 
+    def adopt(self, certain: Self) -> None:
+        self.schedule[:] = certain.schedule[self.storage]
+        self.water_value[:] = certain.water_value[self.storage]
+        self.end_level = certain.end_level
+        row = certain.copies.side_row[self.storage[self.limits.copy]]
+        self.limits.share[:] = certain.limits.share[row - 1]
+        self.copies.side_cost[1:] = certain.copies.side_cost[row]
+
     def size_steps(self, sweep: Sweep) -> None:
         storages = self.system.storages
         if self.end_value is not None:
@@ -149,25 +166,25 @@ class StoragePlants(Participant):
                     add_at(getattr(supply, name), self.node[self.limits.copy], held)
 
     def best_value(self, price: Balances) -> Floats:
+        """Exact, but for reserves that would take too many LPs. Those are paid by `bound_share`."""
         value, level_cost = np.zeros(len(self.node)), np.zeros(self.system.hours)
+        shares = self.bound_share if self.limits.held[0].size > EXACT_RESERVES else None
         for copy, (storage, node) in enumerate(zip(self.each, self.node, strict=True)):
             level_cost[self.system.edges - 1] = self.edge_price[copy]
-            up, down = price.reserves_at(node)
-            found = operate(
-                storage,
-                price.energy[node],
-                reserve_up=up,
-                reserve_down=down,
-                level_cost=level_cost,
-                settle_ties=False,
-            )
-            value[copy] = found.value
+            energy, on_level, row = price.energy[node], level_cost, self.copies.side_row[copy] - 1
+            up, down = price.reserves_at(node) if row >= 0 else (None, None)
+            if shares is not None and row >= 0:
+                paid = np.array([0.0 * energy if one is None else one for one in (up, down)])
+                on_sale, on_level, value[copy] = relaxed_reserves(
+                    storage, self.limits.reserve_max[row], shares[row], paid
+                )
+                energy, on_level, up, down = energy - on_sale, on_level + level_cost, None, None
+            terms = {"reserve_up": up, "reserve_down": down, "level_cost": on_level}
+            value[copy] += operate(storage, energy, **terms, settle_ties=False).value  # type: ignore[arg-type]
         return self.expected(value[:, None])[:, 0]
 
     def rough_value(self, price: Balances) -> float:
-        """Side limits would take an LP for each copy, so the present schedules stand in."""
-        if not len(self.limits.copy):
-            return super().rough_value(price)
+        """The present schedules stand in for the best ones."""
         return float(self.losses(price) @ self.nodes.weight[self.node])
 
     def make_feasible(self, price: Balances) -> None:
@@ -203,10 +220,10 @@ class StoragePlants(Participant):
         programme.supply("energy", self.node, columns[:, PUMP], -1.0)
         kept = storages.retention[k]
         pull = (kept * value[:, 1:] - value[:, :-1] - side[:, LEVEL, :-1]) / clear[:, 1:]
-        limits, moves = (
-            (storages.min_level[k], storages.energy_max[k]),
-            free.any(axis=1, keepdims=True),
-        )
+        # A level can change only between two hours that may.
+        moves = np.maximum.accumulate(free, axis=1)[:, :-1]
+        moves &= np.maximum.accumulate(free[:, ::-1], axis=1)[:, -2::-1]
+        limits = storages.min_level[k], storages.energy_max[k]
         level = programme.add_columns(schedule[:, LEVEL, :-1], *limits, 0.0, moves, pull)
         programme.add_entries(levels[:, :-1], level, 1.0)
         programme.add_entries(levels[:, 1:], level, -kept)

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intrada.compiled import kernel, vector_kernel
+from intrada.compiled import vector_kernel
 from intrada.market.participants.base import step_size
-from intrada.system import Floats, Ints, Storages
+from intrada.system import Flags, Floats, Ints, Storages
 
 TURBINE, PUMP, SPILL, LEVEL = range(4)
 FIRST, LAST = range(2)
+LANES = 4  # copies whose water values are solved for side by side
 
 
 class Copies(NamedTuple):
@@ -24,12 +25,14 @@ class Copies(NamedTuple):
     schedule: Floats  # (copy, TURBINE to LEVEL, hour)
     step: Floats  # likewise
     water_value: Floats  # (copy, hour + 1)
-    pivot: Floats  # (copy, hour): the factors of the tridiagonal matrix
+    pivot: Floats  # (copy, hour): the factors of the tridiagonal matrix; then zeros for idle lanes
     carry: Floats
     side_row: Ints  # the copy's row of `side_cost`; row 0 holds zeros
     side_cost: Floats  # like `schedule`: what reserves and daily limits add to each quantity
     end_level: Floats  # (storage, FIRST or LAST), one step ahead
     end_step: Floats  # 0 where that level is fixed
+    has_inflow: Flags  # by storage; without any, it cannot spill
+    work: Floats  # (LANES + 3, hour + 1): room for the kernels
 
 
 @vector_kernel
@@ -50,99 +53,121 @@ def size_storage_steps(
         power, least, kept = max(turbine, pump, 1e-3), storages.min_level[k], storages.retention[k]
         wear, inflow, extra = storages.turbine_cost[k], storages.inflow[k], storages.extra_spill[k]
         for t in range(hours):
-            here, now = scale[node, t], price[node, t]
-            gain = now - wear - side[TURBINE, t] - value[t] * drawn
-            step[TURBINE, t] = step_size(0.5 * turbine, here, gain)
-            step[PUMP, t] = step_size(0.5 * pump, here, now + side[PUMP, t] - value[t] * stored)
+            gain = price[node, t] - wear - side[TURBINE, t] - value[t] * drawn
+            step[TURBINE, t] = step_size(0.5 * turbine, scale[node, t], gain)
+        for t in range(hours if pump > 0.0 else 0):
+            loss = price[node, t] + side[PUMP, t] - value[t] * stored
+            step[PUMP, t] = step_size(0.5 * pump, scale[node, t], loss)
+        for t in range(hours if copies.has_inflow[k] else 0):
             # A positive water value holds spill at 0; a negative one drives it up to the inflow.
             spill = 0.5 * min(power, max(inflow[t], 0.0) + extra)
-            step[SPILL, t] = step_size(spill, 0.25 * here, max(value[t], 0.0))
+            step[SPILL, t] = step_size(spill, 0.25 * scale[node, t], max(value[t], 0.0))
+        for t in range(hours):
             # Far from its limits a level is free, and ties the water values of many hours together.
-            room = min(level[t] - least, size - level[t], hours * power)
+            room = min(min(level[t] - least, size - level[t]), hours * power)
             extent = min(size - least, power) + room * (1.0 + room / power)
-            step[LEVEL, t] = step_size(
-                extent, here, kept * value[t + 1] - value[t] - side[LEVEL, t]
-            )
+            gain = kept * value[t + 1] - value[t] - side[LEVEL, t]
+            step[LEVEL, t] = step_size(extent, scale[node, t], gain)
+        for t in range(hours):
             slope[node, t] += 2.0 * (step[TURBINE, t] + step[PUMP, t])
         step[LEVEL, hours - 1] = copies.end_step[k, LAST]
         left = kept**2 * copies.end_step[k, FIRST]
         for t in range(hours):
             own = 2.0 * (step[TURBINE, t] * drawn**2 + step[PUMP, t] * stored**2) + step[SPILL, t]
-            pivot[t] = 1.0 / (own + left + step[LEVEL, t] + 1e-12)
-            carry[t] = kept * step[LEVEL, t] * pivot[t]
-            left = kept * carry[t] * (own + left)
+            inverse = 1.0 / (own + left + step[LEVEL, t] + 1e-12)
+            passed = kept * step[LEVEL, t] * inverse
+            pivot[t], carry[t], left = inverse, passed, kept * passed * (own + left)
 
 
-@kernel
+@vector_kernel
 def onto_triangle(
     aim: tuple[float, float], step: tuple[float, float], most: float
 ) -> tuple[float, float]:
     """Two shares, at least 0 and together at most `most`, nearest to `aim` in their step sizes."""
-    first, second = min(max(aim[0], 0.0), most), min(max(aim[1], 0.0), most)
-    if first + second <= most:
-        return first, second
-    first = aim[0] - (aim[0] + aim[1] - most) * step[0] / (step[0] + step[1] + 1e-300)
-    first = min(max(first, 0.0), most)
-    return first, most - first
+    on_edge = aim[0] - (aim[0] + aim[1] - most) * step[0] / (step[0] + step[1] + 1e-300)
+    first = min(max(min(aim[0], on_edge), 0.0), most)
+    return first, min(max(aim[1], 0.0), most - first)
 
 
 @vector_kernel
 def move_storages(copies: Copies, storages: Storages, price: Floats, supply: Floats) -> None:
     """One projected step of the schedules, (M5), then one of the water values, (M8)."""
-    schedule, step, value = copies.schedule, copies.step, copies.water_value
-    pivot, carry, inflow, usable = (
-        copies.pivot,
-        copies.carry,
-        storages.inflow,
-        storages.availability,
-    )
-    hours, side_cost = pivot.shape[1], copies.side_cost
-    excess, sold, level = np.empty(hours), np.empty(hours), np.empty(hours + 1)
-    for copy in range(len(copies.node)):
-        k, node, side = copies.storage[copy], copies.node[copy], copies.side_row[copy]
-        drawn, stored = 1.0 / storages.turbine_efficiency[k], storages.pump_efficiency[k]
-        turbine, pump, wear = (
-            storages.turbine_max[k],
-            storages.pump_max[k],
-            storages.turbine_cost[k],
-        )
-        least, size, kept = storages.min_level[k], storages.energy_max[k], storages.retention[k]
-        per_turbine, per_pump = 1.0 / max(turbine, 1e-9), 1.0 / max(pump, 1e-9)
+    count = len(copies.node)
+    for first in range(0, count, LANES):
+        for lane in range(min(LANES, count - first)):
+            _move_schedule(copies, first + lane, storages, price, supply, copies.work[lane])
+        _move_water_values(copies, first)
+
+
+@vector_kernel
+def _move_schedule(
+    copies: Copies, copy: int, storages: Storages, prices: Floats, supply: Floats, excess: Floats
+) -> None:
+    """`excess` gets what the level equation misses by, one step ahead."""
+    k, node, hours = copies.storage[copy], copies.node[copy], copies.pivot.shape[1]
+    schedule, step, value = copies.schedule[copy], copies.step[copy], copies.water_value[copy]
+    side, price, usable = copies.side_cost[copies.side_row[copy]], prices[node], storages.availability[k]
+    drawn, stored = 1.0 / storages.turbine_efficiency[k], storages.pump_efficiency[k]
+    turbine, pump, wear = storages.turbine_max[k], storages.pump_max[k], storages.turbine_cost[k]
+    least, size, kept = storages.min_level[k], storages.energy_max[k], storages.retention[k]
+    out, into, level = copies.work[LANES], copies.work[LANES + 1], copies.work[LANES + 2]
+    for t in range(hours):
+        gain = price[t] - wear - side[TURBINE, t] - value[t] * drawn
+        out[t] = schedule[TURBINE, t] + step[TURBINE, t] * gain
+    for t in range(hours):
+        gain = value[t] * stored - price[t] - side[PUMP, t]
+        into[t] = schedule[PUMP, t] + step[PUMP, t] * gain
+    # Turbine and pump share the hour. That seldom binds, so it is looked for first.
+    per_turbine, per_pump, binds = 1.0 / max(turbine, 1e-9), 1.0 / max(pump, 1e-9), 0
+    for t in range(hours):
+        shares = out[t] * per_turbine, into[t] * per_pump
+        binds += min(min(shares[0], shares[1]), shares[0] + shares[1] - usable[t]) > 0.0
+    for t in range(hours if binds else 0):
+        steps = step[TURBINE, t] * per_turbine**2, step[PUMP, t] * per_pump**2
+        shares = onto_triangle((out[t] * per_turbine, into[t] * per_pump), steps, usable[t])
+        out[t], into[t] = shares[0] * turbine, shares[1] * pump
+    for t in range(hours):
+        new = min(max(out[t], 0.0), turbine * usable[t])
+        schedule[TURBINE, t], out[t] = new, 2.0 * new - schedule[TURBINE, t]
+    for t in range(hours):
+        new = min(max(into[t], 0.0), pump * usable[t])
+        schedule[PUMP, t], into[t] = new, 2.0 * new - schedule[PUMP, t]
+    for t in range(hours):
+        supply[node, t] += out[t] - into[t]
+    for t in range(hours - 1):
+        old, gain = schedule[LEVEL, t], kept * value[t + 1] - value[t] - side[LEVEL, t]
+        new = min(max(old + step[LEVEL, t] * gain, least), size)
+        schedule[LEVEL, t], level[t + 1] = new, 2.0 * new - old
+    level[0], level[hours] = copies.end_level[k, FIRST], copies.end_level[k, LAST]
+    for t in range(hours):
+        excess[t] = out[t] * drawn - into[t] * stored + level[t + 1] - kept * level[t]
+    inflow, extra = storages.inflow[k], storages.extra_spill[k]
+    for t in range(hours if copies.has_inflow[k] else 0):
+        old = schedule[SPILL, t]
+        new = max(min(old - step[SPILL, t] * value[t], inflow[t] + extra), 0.0)
+        schedule[SPILL, t] = new
+        excess[t] += 2.0 * new - old - inflow[t]
+
+
+@vector_kernel
+def _move_water_values(copies: Copies, first: int) -> None:
+    """The tridiagonal solves of a few copies at once, since each step waits for the one before."""
+    excess, pivot, carry, hours = copies.work, copies.pivot, copies.carry, copies.pivot.shape[1]
+    a, b, c, d = first, first + 1, first + 2, first + 3
+    w = x = y = z = 0.0
+    for t in range(hours):
+        w, x, y, z = w + excess[0, t], x + excess[1, t], y + excess[2, t], z + excess[3, t]
+        excess[0, t], excess[1, t], excess[2, t], excess[3, t] = w, x, y, z
+        w, x, y, z = w * carry[a, t], x * carry[b, t], y * carry[c, t], z * carry[d, t]
+    for lane in range(LANES):
         for t in range(hours):
-            # Turbine and pump share the hour, so they move as shares of it.
-            old_out, old_in = schedule[copy, TURBINE, t], schedule[copy, PUMP, t]
-            out_step, in_step = step[copy, TURBINE, t] * per_turbine, step[copy, PUMP, t] * per_pump
-            out_gain = price[node, t] - wear - side_cost[side, TURBINE, t] - value[copy, t] * drawn
-            in_gain = value[copy, t] * stored - price[node, t] - side_cost[side, PUMP, t]
-            aim = old_out * per_turbine + out_step * out_gain, old_in * per_pump + in_step * in_gain
-            out, into = onto_triangle(
-                aim, (out_step * per_turbine, in_step * per_pump), usable[k, t]
-            )
-            schedule[copy, TURBINE, t], schedule[copy, PUMP, t] = out * turbine, into * pump
-            out, into = 2.0 * out * turbine - old_out, 2.0 * into * pump - old_in
-            sold[t], excess[t] = out - into, out * drawn - into * stored
-        extra = storages.extra_spill[k]
+            excess[lane, t] *= pivot[first + lane, t]
+    w = x = y = z = 0.0
+    for back in range(hours):
+        at = np.uint64(hours - 1 - back)
+        w, x = excess[0, at] + carry[a, at] * w, excess[1, at] + carry[b, at] * x
+        y, z = excess[2, at] + carry[c, at] * y, excess[3, at] + carry[d, at] * z
+        excess[0, at], excess[1, at], excess[2, at], excess[3, at] = w, x, y, z
+    for lane in range(min(LANES, len(copies.node) - first)):
         for t in range(hours):
-            old = schedule[copy, SPILL, t]
-            new = max(min(old - step[copy, SPILL, t] * value[copy, t], inflow[k, t] + extra), 0.0)
-            schedule[copy, SPILL, t] = new
-            excess[t] += 2.0 * new - old - inflow[k, t]
-        for t in range(hours - 1):
-            old = schedule[copy, LEVEL, t]
-            gain = kept * value[copy, t + 1] - value[copy, t] - side_cost[side, LEVEL, t]
-            new = min(max(old + step[copy, LEVEL, t] * gain, least), size)
-            schedule[copy, LEVEL, t] = new
-            level[t + 1] = 2.0 * new - old
-        level[0], level[hours] = copies.end_level[k, FIRST], copies.end_level[k, LAST]
-        for t in range(hours):
-            supply[node, t] += sold[t]
-            excess[t] += level[t + 1] - kept * level[t]
-        passed = 0.0
-        for t in range(hours):
-            passed += excess[t]
-            excess[t] = passed * pivot[copy, t]
-            passed *= carry[copy, t]
-        change = 0.0
-        for t in range(hours - 1, -1, -1):
-            change = excess[t] + carry[copy, t] * change
-            value[copy, t] += change
+            copies.water_value[first + lane, t] += excess[lane, t]

@@ -1,5 +1,6 @@
 """The default price method: proximal steps on both sides, until the prices stop drifting."""
 
+from collections import deque
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,8 +10,9 @@ from intrada.market.iteration import Market
 from intrada.market.prices.answers import UnitAnswers
 from intrada.market.prices.history import History
 from intrada.market.prices.method import Multipliers
+from intrada.market.size import mostly_scenarios
 from intrada.settings.market import MarketSettings
-from intrada.system import States
+from intrada.system import States, System
 
 # Iterations over which prices are averaged. Each unit answers at least four times in them.
 WINDOW = 20
@@ -18,6 +20,8 @@ WINDOW = 20
 LOW_PRICE = 10.0
 # Closing iterations in which a unit solver other than dp answers. Each costs a MIP per unit.
 NESTED_ITERATIONS = 5
+# Iterations without forecast errors; by then prices drift less than the errors will move them.
+CERTAIN_ITERATIONS = 40
 
 
 def proximal(market: Market, settings: MarketSettings, history: History) -> Multipliers:
@@ -42,6 +46,16 @@ def proximal(market: Market, settings: MarketSettings, history: History) -> Mult
     return Multipliers(price, neutral_price, {"iterations": float(market.iterations), **notes})
 
 
+def start_of(system: System, settings: MarketSettings) -> Market | None:
+    """The market without forecast errors, where that saves iterations with them."""
+    if settings.price_method != "proximal" or not mostly_scenarios(system):
+        return None
+    certain = Market(system.without_errors())
+    for _ in range(CERTAIN_ITERATIONS):
+        certain.iterate()
+    return certain
+
+
 def drift_between(market: Market, before: Balances, after: Balances, zone: int) -> float:
     """The mean absolute change of prices: over all zones or in this one, whichever is larger."""
     energy, moved, *reserves = (np.abs(new - old) for old, new in zip(before, after, strict=True))
@@ -56,13 +70,19 @@ def _until_settled(
     market: Market, limit: int, tolerance: float, history: History
 ) -> tuple[Balances, float]:
     """The mean prices of the last window, and how far they lie from those of the one before."""
-    mean, drift = None, np.inf
+    halves: deque[Balances] = deque(maxlen=4)  # so that the test is made twice in each window
+    drift = np.inf
     while market.iterations < limit and drift > tolerance:
-        length = min(WINDOW, limit - market.iterations)
-        before, mean = mean, _mean_price(market, [None] * length, history)
-        drift = drift_between(market, before, mean, history.zone) if before else np.inf
+        length = min(WINDOW // 2, limit - market.iterations)
+        halves.append(_mean_price(market, [None] * length, history))
+        if len(halves) == 4:
+            drift = drift_between(market, _mean([*halves][:2]), _mean([*halves][2:]), history.zone)
         history.show(f"price iteration {market.iterations}, drift {drift:.3f} €/MWh")
-    return mean or market.price.copy(), drift
+    return _mean([*halves][-2:] or [market.price]), drift
+
+
+def _mean(prices: list[Balances]) -> Balances:
+    return Balances(*(np.mean(parts, axis=0) for parts in zip(*prices, strict=True)))
 
 
 def _mean_price(market: Market, answers: Iterable[States | None], history: History) -> Balances:

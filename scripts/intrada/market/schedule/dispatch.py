@@ -4,18 +4,24 @@ import numpy as np
 
 from intrada.market.iteration import Market
 from intrada.market.merit_order import AT_LIMIT
+from intrada.market.participants.network import Network
 from intrada.market.participants.storage import StoragePlants
 from intrada.market.programme import Scope
+from intrada.market.schedule.routing import cheapest_flows, grid_of
 from intrada.system import Flags
 
 # Numbers in the participants' schedules and the merit order up to which the whole programme is
 # solved at once. HiGHS then needs about a tenth of a second.
 SMALL = 30_000
 # The rest trade time against cost in a large case, and were chosen by trial on European weeks.
-DISPATCH_SWEEPS = 300  # sweeps ahead of the programme
+DISPATCH_SWEEPS = 300  # sweeps ahead of the programme; half as many in a huge case
 CLEAR_MARGIN = 0.05  # share of the price scale above which a reduced cost holds its column
 DEEP = 3  # steps on each side of the margin, where a balance is still open
 NEARBY = 2  # hours on each side of an open balance that may help
+# Columns above which the scenarios' programmes would take longer than the prices did. Flows alone
+# then close what the sweeps leave open, which costs about 0.01% more.
+HUGE = 8_000_000
+SPARE_RESERVE = 0.01  # flows bring no reserve, so the sweeps then aim so far above the need
 JOINT_HOURS = 12  # most hours in which all zones and scenarios are solved as one
 
 
@@ -31,13 +37,18 @@ def is_small(market: Market) -> bool:
     return columns(market) <= SMALL or len(market.system.edges) > 0
 
 
+def is_huge(market: Market) -> bool:
+    return columns(market) > HUGE
+
+
 def dispatch(market: Market, changed: Flags | None = None) -> float:
     """Returns the expected cost. A large case redoes only the hours that have `changed`."""
     small = is_small(market)
     if changed is None and not small:
         if len(market.units.convex):
             market.units.make_feasible(market.price)
-        market.sweep(DISPATCH_SWEEPS)
+        huge = is_huge(market)
+        market.sweep(DISPATCH_SWEEPS // (1 + huge), spare=SPARE_RESERVE * huge)
     for party in market.participants if changed is None or small else [market.units]:
         party.make_feasible(market.price)
     if small:
@@ -64,7 +75,13 @@ def _improve_in_stages(market: Market, hours: Flags) -> None:
     _improve(market, Scope(~intraday & again, again, DEEP))
     if not intraday.any():
         return
-    _improve(market, Scope(intraday & (hours | again), False, 1, CLEAR_MARGIN))
+    if is_huge(market):
+        links = market[Network].links["energy"]
+        market.meet_exactly()
+        cheapest_flows(links, grid_of(links, len(nodes.zone)), market.merit)
+        _improve(market, Scope(intraday & _around(_out_of_balance(market)), False, DEEP))
+    else:
+        _improve(market, Scope(intraday & (hours | again), False, 1, CLEAR_MARGIN))
     scenario = np.arange(len(nodes.zone)) - nodes.first[nodes.zone]
     short = np.zeros((scenario.max() + 1, len(hours)), dtype=bool)
     np.logical_or.at(short, scenario, _out_of_balance(market) & intraday)

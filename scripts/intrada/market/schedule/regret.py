@@ -34,8 +34,8 @@ def lost_opportunity(market: Market, price: Balances, ahead: Quantities) -> tupl
     schedule = costs[1], ahead.turbine - ahead.pump, plants.sold
     stores = _objectives(nodes, price, storages, schedule)
     for index, zone in enumerate(storages.zone):
-        risk = storages.alpha[index], storages.beta[index]
-        stores[index] -= schedule_storage(storage_of(storages, index), prices[zone], *risk).bound
+        own = storage_of(storages, index), prices[zone], storages.alpha[index], storages.beta[index]
+        stores[index] -= schedule_storage(*own, settle_ties=False).bound
     return np.maximum(thermal, 0.0), np.maximum(stores, 0.0)
 
 

@@ -9,12 +9,12 @@ from intrada.market.balances import Balances
 from intrada.market.iteration import Market
 from intrada.market.participants.bids import Unserved
 from intrada.market.participants.units.commitments import ON
-from intrada.market.schedule.dispatch import columns, dispatch, is_small
+from intrada.market.schedule.dispatch import columns, dispatch, is_huge, is_small
 from intrada.market.schedule.local_search import improve
 from intrada.system import FORCED_OFF, FORCED_ON, FREE, Flags, Ints
 
 # These trade time against cost, and were chosen by trial on European weeks and on random cases.
-DIVE_STEPS = 30  # groups in which the fractional rows are fixed
+DIVE_STEPS = 30  # groups in which the fractional rows are fixed; a quarter as many in a huge case
 DIVE_EVERY = 2  # iterations after each group; a small case takes more
 IMPACT = 0.03  # share of a zone's size that moves its price by the price scale, in (M14)
 SMALL_DESCENTS, LARGE_DESCENTS = 12, 4  # most rounds of local search
@@ -39,7 +39,7 @@ def slow_first(market: Market) -> Ints:
 def dive(market: Market, order: Ints, iterations: int = DIVE_EVERY) -> None:
     """Fix rows in this order, a few fractional ones at a time, while the rest adjust."""
     nodes, size = market.nodes, IMPACT * market.nodes.zone_size[:, None]
-    for left in range(DIVE_STEPS, 0, -1):
+    for left in range(DIVE_STEPS // (4 if is_huge(market) else 1), 0, -1):
         waiting = order[market.undecided[order]]
         on = market.units.rows.state[waiting, ON]
         fractional = np.flatnonzero(((on > 0.05) & (on < 0.95)).any(axis=1))

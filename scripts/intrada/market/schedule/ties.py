@@ -5,12 +5,18 @@ import numpy as np
 from intrada.market.iteration import Market
 from intrada.market.participants.network import Network
 from intrada.market.programme import Programme
+from intrada.market.schedule.routing import grid_of, least_flows
 
 
 def untangle_flows(market: Market) -> None:
     """Every net position stays, in both markets. No flow is then left that goes round a circle."""
     network, nodes, programme = market[Network], market.nodes, Programme()
     firm, physical = network.links["day_ahead"], network.links["energy"]
+    if not (len(firm.border) and len(physical.border)):
+        for links in (firm, physical, network.forward):
+            least_flows(links, grid_of(links, len(nodes.zone)))
+        return
+    # A firm flow can give way to traded ones only in all scenarios at once, which takes an LP.
     zeros, markets = nodes.zeros(), market.system.zones.intraday
     energy = programme.add_rows(zeros.energy, zeros.energy)
     day_ahead = np.full(zeros.day_ahead.shape, -1)  # elsewhere it is the energy balance

@@ -13,7 +13,7 @@ import numpy as np
 from intrada.system import FORCED_OFF, FORCED_ON, Floats, States
 from intrada.thermal.costs import Costs
 from intrada.thermal.dp.hedge import Hedge
-from intrada.thermal.dp.weighted import Limits, Planner, allowance
+from intrada.thermal.dp.weighted import Limits, Planner, allowance, plans_by_scenario
 from intrada.thermal.problem import Tolerance
 from intrada.thermal.rules import Rule
 
@@ -104,18 +104,12 @@ def _most_disputed(share: Floats) -> int | None:
 
 def start_intraday(rule: Rule, limits: Limits, costs: Costs, hedge: Hedge) -> Answer:
     """For a unit that commits per scenario. Its sales are independent of that, so no gap arises."""
-    zero, certain, exact = np.zeros(len(limits.low)), np.ones(1), Tolerance(0.0, 0.0)
-    plans = [
-        Planner(rule, limits.low, limits.high, costs.of_scenario(s)).best_plan(
-            limits.forced, certain, zero, exact
-        )
-        for s in range(len(costs.margin))
-    ]
-    bounds, on, output, losses = map(np.array, zip(*plans, strict=True))
+    zero = np.zeros(len(limits.low))
+    bounds, on, output, losses = plans_by_scenario(rule, limits, costs)
     if bounds[0] == np.inf:
         return Answer(on, zero, costs.margin, np.inf, np.inf, 1)
-    objective, sale, weights = hedge.best_sale(losses[:, 0], zero, limits.high)
+    objective, sale, weights = hedge.best_sale(losses, zero, limits.high)
     bound = (1.0 + hedge.beta) * (
         weights @ bounds + hedge.sale_cost(weights, zero, limits.high).sum()
     )
-    return Answer(on, sale, output[:, 0], objective, min(bound, objective), 1)
+    return Answer(on, sale, output, objective, min(bound, objective), 1)

@@ -88,6 +88,40 @@ class Planner:
         return Plan(bound, on, *self._dispatched[key])
 
 
+def plans_by_scenario(
+    rule: Rule, limits: Limits, costs: Costs
+) -> tuple[Floats, States, Floats, Floats]:
+    """The parts of an exact `Plan` for each scenario alone."""
+    if costs.linear and not rule["ramps_bind"]:
+        return _linear_plans(rule, *limits, costs.margin)
+    alone = limits.forced, np.ones(1), np.zeros(len(limits.low)), Tolerance(0.0, 0.0)
+    plans = [
+        Planner(rule, limits.low, limits.high, costs.of_scenario(s)).best_plan(*alone)
+        for s in range(len(costs.margin))
+    ]
+    bounds, on, output, losses = map(np.array, zip(*plans, strict=True))
+    return bounds, on, output[:, 0], losses[:, 0]
+
+
+@kernel
+def _linear_plans(
+    rule: Rule, low: Floats, high: Floats, forced: States, margin: Floats
+) -> tuple[Floats, States, Floats, Floats]:
+    scenarios, hours = margin.shape
+    value, on = np.zeros(scenarios), np.zeros((scenarios, hours), np.int8)
+    output, work, zero = np.zeros((scenarios, hours)), workspace(hours), np.zeros(hours)
+    on_cost, gain, starts = np.zeros(hours), np.zeros(hours), np.zeros(hours)
+    for s in range(scenarios):
+        for t in range(hours):
+            on_cost[t], gain[t] = margin[s, t] * low[t] + rule.no_load_cost, min(margin[s, t], 0.0)
+        value[s] = shortest_path(
+            rule, low, high, forced, on_cost, gain, zero, zero, work, on[s], output[s], starts
+        )
+        for t in range(hours):
+            output[s, t] = on[s, t] * low[t] + output[s, t] * (margin[s, t] < 0.0)
+    return value, on, output, value
+
+
 def allowance(tolerance: Tolerance, objective: float) -> float:
     """The gap that (41) and (42) allow, but no less than floating point can prove."""
     relative = max(tolerance.relative, ROUNDING.relative)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intrada.compiled import kernel
+from intrada.compiled import inlined, kernel
 from intrada.market.balances import Balances, Nodes
 from intrada.market.merit_order import MeritOrder, change_offer
 from intrada.market.participants.units.outputs import Outputs
@@ -28,6 +28,7 @@ class Commitments(NamedTuple):
     size: Floats
     weight: Floats  # probability of its nodes
     state: Floats  # (row, ON to START_COST, hour)
+    change: Floats  # (ON or HEADROOM, hour): room for `commit` to work in
     # By unit:
     rules: Rules
     low: Floats
@@ -46,11 +47,12 @@ def build_commitments(fleet: Fleet, rules: Rules, nodes: Nodes, outputs: Outputs
     size = fleet.high.max(axis=1, initial=1e-3)[unit]
     weight = np.where(stop == first + 1, nodes.weight[first], 1.0)
     state = np.zeros((len(unit), 4, nodes.demand.shape[1]))
+    change = np.zeros((2, state.shape[2]))
     by_unit = rules, fleet.low, fleet.high, fleet.marginal_cost
-    return Commitments(unit, zone, first, stop, output_at, size, weight, state, *by_unit)
+    return Commitments(unit, zone, first, stop, output_at, size, weight, state, change, *by_unit)
 
 
-@kernel
+@inlined
 def at_row(values: Balances, rows: Commitments, row: int) -> Floats:
     """The balance in which a commitment counts: day-ahead if it holds in several scenarios."""
     if rows.stop[row] - rows.first[row] > 1:
@@ -64,7 +66,7 @@ def commit(rows: Commitments, row: int, new: Floats, merit: MeritOrder, outputs:
     unit, state, low = rows.unit[row], rows.state[row], rows.low
     first, stop, hours = rows.first[row], rows.stop[row], new.shape[1]
     if rows.output_at[row] < 0:
-        minimum, headroom = np.empty(hours), np.empty(hours)
+        minimum, headroom = rows.change[ON], rows.change[HEADROOM]
         for t in range(hours):
             minimum[t] = low[unit, t] * (new[ON, t] - state[ON, t])
             headroom[t] = new[HEADROOM, t] - state[HEADROOM, t]
@@ -79,6 +81,13 @@ def commit(rows: Commitments, row: int, new: Floats, merit: MeritOrder, outputs:
     for part in range(4):
         for t in range(hours):
             state[part, t] = new[part, t]
+
+
+@kernel
+def adopt_states(rows: Commitments, states: Floats, merit: MeritOrder, outputs: Outputs) -> None:
+    """Give every row its unit's state."""
+    for row, unit in enumerate(rows.unit):
+        commit(rows, row, states[unit], merit, outputs)
 
 
 @kernel

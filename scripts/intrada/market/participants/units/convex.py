@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intrada.compiled import kernel
-from intrada.market.balances import Nodes
+from intrada.compiled import inlined, vector_kernel
+from intrada.market.balances import Balances, Nodes
 from intrada.system import Flags, Floats, Ints, System
 
 UP, DOWN = range(2)
+# Rows of `Convex.work`. The caller of `best_outputs` fills those up to PAID and the one after it,
+# with what upward and downward reserve earn.
+AIM, STEP, WIDTH, PAID, START, POINT, BEST, WHOLE = 0, 1, 2, 3, 5, 6, 7, 8
 
 
 class Convex(NamedTuple):
@@ -25,6 +28,8 @@ class Convex(NamedTuple):
     steps: Ints  # how many cost steps are in use
     step_above: Floats  # (slot, cost step)
     step_cost: Floats
+    unpaid: Floats  # (hour,): zeros
+    work: Floats  # (AIM to WHOLE, hour); the last row holds ones
     low: Floats  # (slot, hour): the minimum of a running unit
     share: Floats  # of the unit's range that its commitment opens; it scales steps and reserves
     held: Floats  # (UP or DOWN, slot, hour)
@@ -56,6 +61,8 @@ def build_convex(system: System, nodes: Nodes, copy_unit: Ints) -> Convex:
         steps[unit],
         np.ascontiguousarray(fleet.step_above[unit]),
         np.ascontiguousarray(fleet.step_cost[unit]),
+        np.zeros(system.hours),
+        np.ones((WHOLE + 1, system.hours)),
         fleet.low[unit],
         np.zeros(shape),
         np.zeros((2, *shape)),
@@ -64,49 +71,38 @@ def build_convex(system: System, nodes: Nodes, copy_unit: Ints) -> Convex:
     )
 
 
-@kernel
-def best_output(
-    aim: float,
-    step: float,
-    kinks: tuple[float, float, float, float],
-    curve: tuple[float, float, int],
-    above: Floats,
-    extra: Floats,
-) -> float:
-    """The proximal point of a convex cost, from `aim`, where its first slope alone would lead.
+@vector_kernel
+def best_outputs(convex: Convex, slot: int, share: Floats, work: Floats) -> None:
+    """Move `work[AIM]` to the proximal point of the convex cost, from where its first slope leads.
 
-    `kinks` has the place and height of two further cost steps. `curve` has the unit's minimum, the
-    share of its range that is open, and the number of its own steps.
+    `share` is the part of the unit's range that is open. A cost step at b takes `step` × its
+    height off the aim, but not below b. The reserves' two steps may lie anywhere among the others.
     """
-    first, first_cost, second, second_cost = kinks
-    if second < first:
-        first, first_cost, second, second_cost = second, second_cost, first, first_cost
-    low, share, count = curve
-    aim_between = aim - step * first_cost
-    aim_beyond = aim_between - step * second_cost
-    before, between, beyond, back = aim, aim_between, aim_beyond, 0.0
-    for k in range(count):
-        place = max(above[k] - low, 0.0) * share
-        back += step * extra[k]
-        before = min(before, max(place, aim - back))
-        between = min(between, max(place, aim_between - back))
-        beyond = min(beyond, max(place, aim_beyond - back))
-    return min(before, max(first, between), max(second, beyond))
+    hours, low = work.shape[1], convex.low[slot]
+    most_up, most_down = convex.reserve_max[slot, UP], convex.reserve_max[slot, DOWN]
+    aim, step, width, up, down = work[AIM], work[STEP], work[WIDTH], work[PAID], work[PAID + 1]
+    for past in range(4):  # neither reserve's step, the upward one, the downward one, both
+        past_up, past_down = past % 2, past // 2
+        if (past_up and most_up == 0.0) or (past_down and most_down == 0.0):
+            continue
+        start, point, best, extra = work[START], work[POINT], work[BEST], 0.0
+        for t in range(hours):
+            point[t] = start[t] = aim[t] - step[t] * (past_up * up[t] + past_down * down[t])
+        for k in range(convex.steps[slot]):
+            above, extra = convex.step_above[slot, k], extra + convex.step_cost[slot, k]
+            for t in range(hours):
+                place = max(above - low[t], 0.0) * share[t]
+                point[t] = min(point[t], max(place, start[t] - step[t] * extra))
+        for t in range(hours):
+            place = max(past_up * (width[t] - most_up * share[t]), past_down * most_down * share[t])
+            best[t] = min(best[t] if past else width[t], max(place, point[t]))
+    for t in range(hours):
+        aim[t] = max(work[BEST, t], 0.0)
 
 
-@kernel
-def cost_of_steps(
-    output: float, curve: tuple[float, float, int], above: Floats, extra: Floats
-) -> float:
-    """What the steps add to output above the minimum."""
-    low, share, count = curve
-    cost = 0.0
-    for k in range(count):
-        cost += extra[k] * max(output - max(above[k] - low, 0.0) * share, 0.0)
-    return cost
-
-
-@kernel
-def reserve_prices(price: Floats, node: int, limit: float, hours: int) -> Floats:
-    """The node's prices of one reserve, or zeros for a unit that holds none of it."""
-    return price[node] if limit > 0.0 else np.zeros(hours)
+@inlined
+def reserve_prices(convex: Convex, slot: int, price: Balances, node: int) -> tuple[Floats, Floats]:
+    """The node's upward and downward prices, or zeros where the unit holds no such reserve."""
+    up = price.reserve_up[node] if convex.reserve_max[slot, UP] > 0.0 else convex.unpaid
+    down = price.reserve_down[node] if convex.reserve_max[slot, DOWN] > 0.0 else convex.unpaid
+    return up, down

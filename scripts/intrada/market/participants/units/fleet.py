@@ -1,6 +1,7 @@
 """The thermal units as a participant."""
 
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from intrada.market.balances import RESERVES, Balances, Nodes, add_at, step_cost
 from intrada.market.merit_order import MeritOrder, Offers, accepted
 from intrada.market.participants.base import Participant, Sweep
 from intrada.market.participants.units.columns import add_output_columns
-from intrada.market.participants.units.commitments import ON, START_COST, build_commitments
+from intrada.market.participants.units.commitments import ON, START_COST, adopt_states, build_commitments
 from intrada.market.participants.units.convex import UP, is_convex
 from intrada.market.participants.units.outputs import (
     build_outputs,
@@ -51,7 +52,7 @@ class ThermalUnits(Participant):
         self.weight = np.tile(system.zones.probability, (len(fleet.zone), 1))
         terms, path = np.zeros((2, 4, hours))
         self.scratch = Scratch(terms, path, np.zeros(hours, dtype=np.int8), workspace(hours))
-        self.state = rows.state, self.output, *self.outputs[5:-1], *self.outputs.convex[-4:]
+        self.state = rows.state, self.output, *self.outputs[5:-2], *self.outputs.convex[-4:]
 
     @property
     def on(self) -> States:
@@ -70,8 +71,9 @@ class ThermalUnits(Participant):
     ) -> tuple[float, Flags, Balances]:
         """Move these rows towards their best paths, or towards `on`. See `respond`."""
         activity, supply = self.nodes.zeros(), (self.merit, self.outputs)
-        view = self._view(price, on)
-        return *respond(self.rows, asked, view, inertia, supply, self.scratch, activity), activity
+        view, moved = self._view(price, on), np.zeros(len(self.rows.unit), bool)
+        value = respond(self.rows, asked, view, inertia, supply, self.scratch, (activity, moved))
+        return value, moved, activity
 
     def round(
         self,
@@ -87,6 +89,12 @@ class ThermalUnits(Participant):
     def impose(self, price: Balances, on: States | None = None) -> None:
         if not self.round(np.arange(len(self.rows.unit)), price, on=on):
             raise SolverError("A unit has no feasible commitment within the edges of its slice.")
+
+    def adopt(self, certain: Self) -> None:
+        adopt_states(self.rows, certain.rows.state, self.merit, self.outputs)
+        copy = np.searchsorted(certain.outputs.unit, self.outputs.unit)
+        self.outputs.output[:] = certain.outputs.output[copy]
+        self.outputs.multiplier[:] = certain.outputs.multiplier[copy]
 
     def _view(self, price: Balances, on: States | None) -> View:
         forced = self.forced if on is None else np.where(on, FORCED_ON, FORCED_OFF).astype(np.int8)

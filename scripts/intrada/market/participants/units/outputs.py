@@ -9,12 +9,16 @@ import numpy as np
 
 from intrada.compiled import kernel, vector_kernel
 from intrada.market.balances import Balances, Nodes
-from intrada.market.participants.base import SIDE_ROW, Sweep, step_size
+from intrada.market.participants.base import SIDE_ROW, STEP_TYPE, Sweep, step_size
 from intrada.market.participants.units.convex import (
+    AIM,
     DOWN,
+    PAID,
+    STEP,
     UP,
+    WIDTH,
     Convex,
-    best_output,
+    best_outputs,
     build_convex,
     reserve_prices,
 )
@@ -38,6 +42,7 @@ class Outputs(NamedTuple):
     multiplier_step: Floats
     multiplier: Floats  # (copy, hour + 1); positive on the rise, negative on the fall
     rests: Flags
+    work: Floats  # (4, hour + 1): room for the kernels
     convex: Convex
 
 
@@ -45,7 +50,8 @@ def build_outputs(system: System, nodes: Nodes, apart: Flags) -> Outputs:
     fleet, units = system.fleet, np.flatnonzero(apart)
     asset, node = nodes.spread(fleet.zone[units])
     unit = units[asset]
-    least, most, rise, fall, output, step, rate = np.zeros((7, len(unit), system.hours))
+    least, most, rise, fall, output = np.zeros((5, len(unit), system.hours))
+    step, rate = np.zeros((2, len(unit), system.hours), STEP_TYPE)
     return Outputs(
         unit,
         node,
@@ -55,6 +61,7 @@ def build_outputs(system: System, nodes: Nodes, apart: Flags) -> Outputs:
         *(least, most, rise, fall, output, step, rate),
         np.zeros((len(unit), system.hours + 1)),
         np.zeros(len(unit), dtype=bool),
+        np.zeros((4, system.hours + 1)),
         build_convex(system, nodes, unit),
     )
 
@@ -66,7 +73,7 @@ def size_output_steps(outputs: Outputs, sweep: Sweep) -> None:
     least, most, cost, output = outputs.least, outputs.most, outputs.cost, outputs.output
     step, multiplier, multiplier_step = outputs.step, outputs.multiplier, outputs.multiplier_step
     rise, fall, hours, steady = outputs.rise, outputs.fall, output.shape[1], sweep.steady.energy
-    reduced_cost, extent = np.empty((3, hours)), np.empty(hours)
+    reduced_cost, extent = outputs.work, outputs.work[3]
     for copy in range(len(outputs.node)):
         node, size, slot = outputs.node[copy], outputs.size[copy], outputs.convex.slot[copy]
         first = output[copy, 0] - outputs.before[copy]
@@ -94,7 +101,10 @@ def size_output_steps(outputs: Outputs, sweep: Sweep) -> None:
             reach = max(0.02 * size, 2.0 * min(rise[copy, t], fall[copy, t]))
             extent[t] = min(0.5 * (most[copy, t] - least[copy, t]), reach)
             step[copy, t] = step_size(extent[t], scale[node, t], reduced_cost[0, t])
+        for t in range(hours):
             slope[node, t] += 2.0 * step[copy, t]
+        for t in range(hours):
+            reach = max(0.02 * size, 2.0 * min(rise[copy, t], fall[copy, t]))
             around = step[copy, t] + step[copy, max(t - 1, 0)]
             inertia = min(0.5 * size, 4.0 * reach) / scale[node, t]
             multiplier_step[copy, t] = 1.0 / (4.0 * around + inertia)
@@ -105,28 +115,26 @@ def size_output_steps(outputs: Outputs, sweep: Sweep) -> None:
                 )
 
 
-@kernel
+@vector_kernel
 def _nearest_cost(convex: Convex, slot: int, price: Balances, node: int, reduced: Floats) -> None:
     """From the first MW's reduced cost, in row 0, to that of the MW nearest to the margin.
 
     The next two rows get the same among the MW that could be upward, or downward, reserve.
     """
-    hours, extra, ramp_price = reduced.shape[1], convex.step_cost[slot], convex.ramp_price[slot]
-    up = reserve_prices(price.reserve_up, node, convex.reserve_max[slot, UP], hours)
-    down = reserve_prices(price.reserve_down, node, convex.reserve_max[slot, DOWN], hours)
-    for t in range(hours):
-        cost = reduced[0, t] + ramp_price[t] - ramp_price[t + 1]
-        paid, plain, upper, lower = up[t] - ramp_price[t], 1e9, 1e9, 1e9
-        for k in range(convex.steps[slot] + 1):
-            cost += extra[k - 1] if k else 0.0
+    first, ramp_price, extra = convex.work[AIM], convex.ramp_price[slot], 0.0
+    up, down = reserve_prices(convex, slot, price, node)
+    for t in range(len(first)):
+        first[t] = reduced[0, t] + ramp_price[t] - ramp_price[t + 1]
+        reduced[0, t] = reduced[1 + UP, t] = reduced[1 + DOWN, t] = 1e9
+    for k in range(convex.steps[slot] + 1):
+        extra += convex.step_cost[slot, k - 1] if k else 0.0
+        for t in range(len(first)):
+            cost, paid = first[t] + extra, up[t] - ramp_price[t]
             both = abs(cost + paid - down[t])
-            plain, upper = min(plain, abs(cost)), min(upper, abs(cost + paid), both)
-            lower = min(lower, abs(cost - down[t]), both)
-        reduced[0, t], reduced[1 + UP, t], reduced[1 + DOWN, t] = (
-            min(plain, upper, lower),
-            upper,
-            lower,
-        )
+            upper, lower = min(abs(cost + paid), both), min(abs(cost - down[t]), both)
+            reduced[0, t] = min(min(reduced[0, t], abs(cost)), min(upper, lower))
+            reduced[1 + UP, t] = min(reduced[1 + UP, t], upper)
+            reduced[1 + DOWN, t] = min(reduced[1 + DOWN, t], lower)
 
 
 @vector_kernel
@@ -135,7 +143,7 @@ def move_outputs(outputs: Outputs, price: Floats, supply: Floats) -> None:
     output, step, cost, multiplier = outputs.output, outputs.step, outputs.cost, outputs.multiplier
     least, most, rise, fall = outputs.least, outputs.most, outputs.rise, outputs.fall
     hours, multiplier_step = output.shape[1], outputs.multiplier_step
-    ahead = np.empty(hours + 1)
+    ahead = outputs.work[0]
     for copy in range(len(outputs.node)):
         if outputs.rests[copy] or outputs.convex.slot[copy] >= 0:
             continue
@@ -155,35 +163,41 @@ def move_outputs(outputs: Outputs, price: Floats, supply: Floats) -> None:
             multiplier[copy, t] = _ramp_step(multiplier[copy, t], rate, change, limits)
 
 
-@kernel
+@vector_kernel
 def _ramp_step(multiplier: float, rate: float, change: float, limits: tuple[float, float]) -> float:
     moved = multiplier + rate * change
     return moved - min(max(moved, -rate * limits[1]), rate * limits[0])
 
 
+@vector_kernel
+def _room_for_reserve(outputs: Outputs, slot: int, up: Floats, down: Floats) -> None:
+    convex, copy = outputs.convex, outputs.convex.copy[slot]
+    output, share, before = outputs.output[copy], convex.share[slot], outputs.work[3]
+    least, most, rise = outputs.least[copy], outputs.most[copy], outputs.rise[copy]
+    most_up, most_down = convex.reserve_max[slot, UP], convex.reserve_max[slot, DOWN]
+    before[0] = outputs.before[copy]
+    for t in range(len(output)):
+        before[t + 1] = output[t]
+    for t in range(len(output)):
+        up[t] = max(min(most_up * share[t], min(most[t], rise[t] + before[t]) - output[t]), 0.0)
+    for t in range(len(output)):
+        down[t] = max(min(most_down * share[t], output[t] - least[t]), 0.0)
+
+
 @kernel
 def fill_held(outputs: Outputs) -> None:
     """The most reserve that the present outputs leave room for."""
-    convex, output, held = outputs.convex, outputs.output, outputs.convex.held
-    for slot, copy in enumerate(convex.copy):
-        up, down, before = (
-            convex.reserve_max[slot, UP],
-            convex.reserve_max[slot, DOWN],
-            outputs.before[copy],
-        )
-        for t in range(output.shape[1] if up + down > 0.0 else 0):
-            now, share = output[copy, t], convex.share[slot, t]
-            room = min(outputs.most[copy, t] - now, outputs.rise[copy, t] + before - now)
-            held[UP, slot, t] = max(min(up * share, room), 0.0)
-            held[DOWN, slot, t] = max(min(down * share, now - outputs.least[copy, t]), 0.0)
-            before = now
+    convex = outputs.convex
+    for slot in range(len(convex.copy)):
+        if convex.reserve_max[slot, UP] + convex.reserve_max[slot, DOWN] > 0.0:
+            _room_for_reserve(outputs, slot, convex.held[UP, slot], convex.held[DOWN, slot])
 
 
 @vector_kernel
 def move_convex(outputs: Outputs, price: Balances, supply: Balances) -> None:
     """`move_outputs` for the units with cost steps or reserves."""
-    convex, hours = outputs.convex, outputs.output.shape[1]
-    ahead, held = np.empty(hours + 1), np.empty((2, hours))
+    convex, hours, work = outputs.convex, outputs.output.shape[1], outputs.convex.work
+    ahead, held = outputs.work[0], (outputs.work[1], outputs.work[2])
     for slot, copy in enumerate(convex.copy):
         if outputs.rests[copy]:
             continue
@@ -191,46 +205,38 @@ def move_convex(outputs: Outputs, price: Balances, supply: Balances) -> None:
         least, most, rise = outputs.least[copy], outputs.most[copy], outputs.rise[copy]
         multiplier, ramp_price = outputs.multiplier[copy], convex.ramp_price[slot]
         energy, cost, rate = price.energy[node], outputs.cost[copy], outputs.multiplier_step[copy]
-        most_up, most_down = convex.reserve_max[slot, UP], convex.reserve_max[slot, DOWN]
-        up = reserve_prices(price.reserve_up, node, most_up, hours)
-        down = reserve_prices(price.reserve_down, node, most_down, hours)
-        low, share, ramp_share = convex.low[slot], convex.share[slot], convex.ramp_share[slot]
-        above, extra, count = convex.step_above[slot], convex.step_cost[slot], convex.steps[slot]
+        up, down = reserve_prices(convex, slot, price, node)
+        share, ramp_share, fall = convex.share[slot], convex.ramp_share[slot], outputs.fall[copy]
         for t in range(hours):
             ramp_price[t] = ramp_share[t] * up[t]
-        ahead[0] = before = outputs.before[copy]
         for t in range(hours):
-            old, width, new = output[t], most[t] - least[t], 0.0
-            if width > 0.0:
-                shift = multiplier[t] + ramp_price[t] - multiplier[t + 1] - ramp_price[t + 1]
-                aim = old - least[t] + step[t] * (energy[t] + down[t] - cost[t] - shift)
-                kinks = (
-                    width - most_up * share[t],
-                    up[t] - ramp_price[t],
-                    most_down * share[t],
-                    down[t],
-                )
-                new = best_output(aim, step[t], kinks, (low[t], share[t], count), above, extra)
-                new = min(max(new, 0.0), width)
-            output[t] = least[t] + new
-            ahead[t + 1] = 2.0 * output[t] - old
-            change = ahead[t + 1] - ahead[t]
-            multiplier[t] = _ramp_step(
-                multiplier[t], rate[t], change, (rise[t], outputs.fall[copy, t])
-            )
-            # The ramp takes over the reserve price as far as it is the tighter limit.
-            excess = min(most_up * share[t], most[t] - ahead[t + 1]) - (rise[t] - change)
-            ramp_share[t] = min(
-                max(ramp_share[t] + 0.5 * rate[t] * excess / (up[t] + 1e-9), 0.0), 1.0
-            )
-            held[UP, t] = max(
-                min(most_up * share[t], width - new, rise[t] + before - output[t]), 0.0
-            )
-            held[DOWN, t] = min(most_down * share[t], new)
-            before = output[t]
+            shift = multiplier[t] + ramp_price[t] - multiplier[t + 1] - ramp_price[t + 1]
+            work[AIM, t] = output[t] - least[t] + step[t] * (energy[t] + down[t] - cost[t] - shift)
+        for t in range(hours):
+            work[STEP, t], work[WIDTH, t] = step[t], most[t] - least[t]
+        for t in range(hours):
+            work[PAID + UP, t], work[PAID + DOWN, t] = up[t] - ramp_price[t], down[t]
+        best_outputs(convex, slot, share, work)
+        ahead[0] = outputs.before[copy]
+        for t in range(hours):
+            new = least[t] + work[AIM, t]
+            output[t], ahead[t + 1] = new, 2.0 * new - output[t]
         for t in range(hours):
             supply.energy[node, t] += ahead[t + 1]
+        for t in range(hours):
+            change = ahead[t + 1] - ahead[t]
+            multiplier[t] = _ramp_step(multiplier[t], rate[t], change, (rise[t], fall[t]))
+        most_up = convex.reserve_max[slot, UP]
+        for t in range(hours if most_up > 0.0 else 0):
+            # The ramp takes over the reserve price as far as it is the tighter limit.
+            by_ramp = rise[t] - ahead[t + 1] + ahead[t]
+            excess = min(most_up * share[t], most[t] - ahead[t + 1]) - by_ramp
+            moved = ramp_share[t] + 0.5 * rate[t] * excess / (up[t] + 1e-9)
+            ramp_share[t] = min(max(moved, 0.0), 1.0)
+        if most_up + convex.reserve_max[slot, DOWN] > 0.0:
+            _room_for_reserve(outputs, slot, held[UP], held[DOWN])
         for way, total in enumerate((supply.reserve_up, supply.reserve_down)):
+            now, last = held[way], convex.held[way, slot]
             for t in range(hours if convex.reserve_max[slot, way] > 0.0 else 0):
-                total[node, t] += 2.0 * held[way, t] - convex.held[way, slot, t]
-                convex.held[way, slot, t] = held[way, t]
+                total[node, t] += 2.0 * now[t] - last[t]
+                last[t] = now[t]

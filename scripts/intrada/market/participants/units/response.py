@@ -18,14 +18,19 @@ from intrada.market.participants.units.commitments import (
     ramp_limits,
 )
 from intrada.market.participants.units.convex import (
+    AIM,
     DOWN,
+    PAID,
+    POINT,
+    STEP,
     UP,
-    best_output,
-    cost_of_steps,
+    WHOLE,
+    WIDTH,
+    best_outputs,
     reserve_prices,
 )
 from intrada.market.participants.units.outputs import Outputs
-from intrada.system import Floats, Ints, States
+from intrada.system import Flags, Floats, Ints, States
 from intrada.thermal.dp.paths import shortest_path
 from intrada.thermal.rules import Rule
 
@@ -91,35 +96,39 @@ def price_hours(rows: Commitments, row: int, view: View, outputs: Outputs, terms
             )
 
 
-@kernel
+@vector_kernel
 def _price_convex(
     outputs: Outputs, copy: int, price: Balances, high: Floats, weight: float, terms: Floats
 ) -> None:
     """One scenario's part of `price_hours`: headroom is worth what it earns on average, (M15)."""
     convex, node, hours = outputs.convex, outputs.node[copy], len(high)
     slot, multiplier, energy = convex.slot[copy], outputs.multiplier[copy], price.energy[node]
-    most_up, most_down = convex.reserve_max[slot, UP], convex.reserve_max[slot, DOWN]
-    up = reserve_prices(price.reserve_up, node, most_up, hours)
-    down = reserve_prices(price.reserve_down, node, most_down, hours)
-    above, extra, ramp_price = (
-        convex.step_above[slot],
-        convex.step_cost[slot],
-        convex.ramp_price[slot],
-    )
+    up, down = reserve_prices(convex, slot, price, node)
+    work, low, ramp_price = convex.work, convex.low[slot], convex.ramp_price[slot]
+    loss, best, width, value = outputs.work[0], work[AIM], work[WIDTH], work[POINT]
     for t in range(hours):
         shift = multiplier[t] + ramp_price[t] - multiplier[t + 1] - ramp_price[t + 1]
         terms[ON, t] += weight * shift
+        loss[t] = outputs.cost[copy, t] + shift - energy[t]
+    for t in range(hours):
         terms[START, t] += weight * energy[t]
-        width, curve = high[t] - convex.low[slot, t], (convex.low[slot, t], 1.0, convex.steps[slot])
-        if width > 0.0:
-            loss, paid = outputs.cost[copy, t] + shift - energy[t], max(up[t] - ramp_price[t], 0.0)
-            kinks = width - most_up, paid, most_down, down[t]
-            # A proximal step without end finds the minimum.
-            best = best_output(1e12 * (down[t] - loss), 1e12, kinks, curve, above, extra)
-            best = min(max(best, 0.0), width)
-            value = loss * best + cost_of_steps(best, curve, above, extra)
-            value -= paid * min(most_up, width - best) + down[t] * min(most_down, best)
-            terms[HEADROOM, t] += weight * value / width
+        width[t] = max(high[t] - low[t], 0.0)
+    for t in range(hours):
+        # A proximal step without end finds the minimum.
+        work[STEP, t], best[t] = 1e12, 1e12 * (down[t] - loss[t])
+    for t in range(hours):
+        work[PAID + UP, t], work[PAID + DOWN, t] = max(up[t] - ramp_price[t], 0.0), down[t]
+    best_outputs(convex, slot, work[WHOLE], work)
+    most_up, most_down = convex.reserve_max[slot, UP], convex.reserve_max[slot, DOWN]
+    for t in range(hours):
+        held = work[PAID + UP, t] * min(most_up, width[t] - best[t])
+        value[t] = loss[t] * best[t] - held - down[t] * min(most_down, best[t])
+    for k in range(convex.steps[slot]):
+        above, extra = convex.step_above[slot, k], convex.step_cost[slot, k]
+        for t in range(hours):
+            value[t] += extra * max(best[t] - max(above - low[t], 0.0), 0.0)
+    for t in range(hours):
+        terms[HEADROOM, t] += weight * value[t] / max(width[t], 1e-9)
 
 
 @kernel
@@ -239,16 +248,15 @@ def respond(
     inertia: Balances,
     supply: tuple[MeritOrder, Outputs],
     scratch: Scratch,
-    activity: Balances,
-) -> tuple[float, np.ndarray]:
+    effects: tuple[Balances, Flags],
+) -> float:
     """Move the rows that are asked towards their best paths.
 
-    `inertia` is the advantage, in €/MWh, at which a unit changes over in one step. `activity` gains
-    the MW per €/MWh by which the moving rows can react. Returns the sum of the paths' values, and
-    whether each row moved.
+    `inertia` is the advantage, in €/MWh, at which a unit changes over in one step. `effects` gain
+    the MW per €/MWh by which the moving rows can react, and whether each row moved. Returns the
+    sum of the paths' values.
     """
-    merit, outputs = supply
-    total, moved = 0.0, np.zeros(len(rows.unit), np.bool_)
+    (merit, outputs), (activity, moved), total = supply, effects, 0.0
     for row in asked:
         unit, state = rows.unit[row], rows.state[row]
         rule = rows.rules[unit]
@@ -263,7 +271,7 @@ def respond(
             held, reacts = at_row(inertia, rows, row), at_row(activity, rows, row)
             _blend(rule, state, scratch, rows.size[row], held, reacts)
             commit(rows, row, scratch.path, merit, outputs)
-    return total, moved
+    return total
 
 
 @kernel
