@@ -34,7 +34,7 @@ rules:
   compile_solver: {doing: compiling the solver, seconds: [60, 0]}
   storage_levels: {doing: planning the storages, seconds: [3, 0.2]}
   plan: {doing: planning the slices, seconds: [3, 1.5]}
-  clear_slice: {doing: clearing the market, seconds: [8, 0]}
+  clear_slice: {doing: clearing the market, seconds: [3, 10]}
   join: {doing: joining the slices, seconds: [3, 0.4]}
   audit: {doing: auditing, seconds: [2, 0.3]}
   causes: {doing: measuring the causes of price spread, seconds: [550, 0]}

@@ -152,7 +152,7 @@ def _compile(function: Function, fastmath: set[str] | bool) -> Function:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     options = {"nopython": True, "nogil": True, "error_model": "numpy", "fastmath": fastmath}
-    options |= {"no_cfunc_wrapper": True, "no_rewrites": True}
+    options |= {"no_cfunc_wrapper": True}
     outer = _Kernel(function, targetoptions=options)
     outer.twin = _Kernel(function, targetoptions=options | {"no_cpython_wrapper": True})
     cast(Any, outer)._cache = _SharedCache(function)

@@ -15,7 +15,7 @@ def test_a_finished_job_sets_the_time_of_its_kind():
 def test_slices_count_before_they_are_jobs():
     estimate = Estimate(weeks=53, workers=1)
     estimate.expect(["plan"])
-    assert estimate.seconds_left(0) > 53 * durations()["rules"]["clear_slice"]["seconds"][0]
+    assert estimate.seconds_left(0) > 53 * durations()["rules"]["clear_slice"]["seconds"][1]
 
 
 def test_a_slow_machine_lengthens_the_rest():

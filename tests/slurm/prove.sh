@@ -111,7 +111,7 @@ echo "$(count completed) jobs ran on Slurm, and their results equal the local ru
 
 # Starts a run with another setting, and hangs it up while a job is about to store its slice.
 hang_up() {
-    STALL_BEFORE='stochastic/cleared/0*1\.npz$' STALL_FLAG=$state/stalled \
+    STALL_BEFORE='stochastic/cleared/.*/0*1\.npz$' STALL_FLAG=$state/stalled \
         PYTHONPATH=$here/../support/killer${PYTHONPATH:+:$PYTHONPATH} \
         "${on_slurm[@]}" --config "market={$market, price_method: subgradient}" -- "$@" &
     local driver=$!

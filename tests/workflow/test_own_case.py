@@ -90,7 +90,7 @@ def test_snakemakes_own_report(finished, tmp_path):
 def test_a_run_killed_in_a_slice_and_in_the_final_write_resumes_on_one_core(finished, tmp_path):
     folder = workspace(tmp_path)
     command = ["run", folder, AUDIT, "--cores", 1]
-    for moment in (r"cleared/0*1\.npz$", r"stochastic/commitment\.parquet$"):
+    for moment in (r"cleared/0001-0001", r"stochastic/commitment\.parquet$"):
         fault = {"PYTHONPATH": str(KILLER), "KILL_BEFORE": moment}
         intrada(*command, env=fault, code=-signal.SIGKILL, start_new_session=True)
         assert list(folder.rglob(".partial-*"))

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from intrada.locations import WORKFLOW
+from intrada.settings.market import MOST_SLICE_JOBS
 from intrada.tables.config import read_config
 
 PRIOR = 10.0  # seconds of work at the table's pace that the measured pace starts from
@@ -66,13 +67,17 @@ class Estimate:
         waiting = self.waiting.copy()
         # The slices become jobs only when their plan is done.
         plans = waiting["plan"] + sum(rule == "plan" for rule, _ in self.running.values())
-        waiting["clear_slice"] += plans * max(round(self.weeks), 1)
+        waiting["clear_slice"] += plans * self._slice_jobs
         work = sum(started) + sum(count * expected(rule) for rule, count in waiting.items())
         return max([work / self.workers, *started])
 
     def _typical(self, rule: str) -> float:
         once, per_week = durations()["rules"].get(rule, {}).get("seconds", (2, 0))
-        return once + per_week * self.weeks
+        return once + per_week * self.weeks / (self._slice_jobs if rule == "clear_slice" else 1)
+
+    @property
+    def _slice_jobs(self) -> int:
+        return min(max(round(self.weeks), 1), MOST_SLICE_JOBS)
 
     def _pace(self, now: float) -> float:
         """Seconds taken per second in the table, by the finished jobs and the overdue ones."""

@@ -47,7 +47,8 @@ class Market(Auction):
         # What aversion to risk adds to the cost of an on-hour and of headroom; see `freeze_risk`.
         self.risk_cost = np.zeros((rows, 2, system.hours))
         self.neutral_water_value = self._end_values()  # by copy, in the first and the last hour
-        self[StoragePlants].bound_share = self[StoragePlants].limits.share.copy()
+        # The mean of their shares of (M16), which the bound uses.
+        self._share = self[StoragePlants].bound_share = self[StoragePlants].limits.share.copy()
         self.iterations = 0
         self.undecided = np.ones(rows, dtype=bool)  # rows that repair has not yet fixed
         self._activity, self._last_price = self.nodes.zeros(), self.price.copy()
@@ -83,8 +84,7 @@ class Market(Auction):
             self.units.weight[self.risk.units] = self.risk.sellers.weight[: len(self.risk.units)]
         else:
             self.neutral_water_value += AVERAGING * (self._end_values() - self.neutral_water_value)
-            plants = self[StoragePlants]
-            plants.bound_share += AVERAGING * (plants.limits.share - plants.bound_share)
+            self._share += AVERAGING * (self[StoragePlants].limits.share - self._share)
         self.iterations += 1
         return (lambda: self.dual_value(price, value)) if everyone else None
 
@@ -122,18 +122,16 @@ class Market(Auction):
     def bound_prices(self, price: Balances) -> BoundPrices:
         """These risk-neutral prices, with what the bound of the whole horizon needs beside them."""
         plants, nodes = self[StoragePlants], self.nodes
-        reserves = (
+        up, down = (
             paid * need.any(axis=1, keepdims=True) if len(need) else np.zeros_like(price.energy)
             for paid, need in zip(price[2:], (nodes.reserve_up, nodes.reserve_down), strict=True)
         )
         storages = int(self.system.intraday_storages.sum()), len(self.system.zones.probability)
-        by_copy = plants.edge_price, self.neutral_water_value
-        return BoundPrices(
-            price.energy,
-            *reserves,
-            *(v[plants.traded].reshape(*storages, v.shape[1]) for v in by_copy),
-            plants.bound_share,
+        level_price, water_value = (
+            values[plants.traded].reshape(*storages, values.shape[1])
+            for values in (plants.edge_price, self.neutral_water_value)
         )
+        return BoundPrices(price.energy, up, down, level_price, water_value, self._share)
 
     def uncovered(self) -> Floats:
         """`RiskEquilibrium.uncovered` for all zones."""

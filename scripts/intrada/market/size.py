@@ -19,7 +19,7 @@ def outputs(system: System) -> int:
 
 
 def mostly_scenarios(system: System) -> bool:
-    """Whether a large case is so much cheaper without forecast errors that this gives it a start."""
+    """Whether a case is large mainly for its scenarios, so that it pays to spare them work."""
     return outputs(system) > max(LARGE, 4 * system.fleet.low.size)
 
 

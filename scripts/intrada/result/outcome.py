@@ -48,7 +48,7 @@ class BoundPrices(NamedTuple):
     reserve_down: Floats
     level_price: Floats  # (storage of an intraday zone, scenario, inner edge)
     water_value: Floats  # (the same, first or last hour)
-    reserve_share: Floats  # of (M16), by copy of a storage with side limits, reserve, limit and hour
+    reserve_share: Floats  # the storages' shares of (M16), as in `SideLimits.share`
 
 
 class Outcome(NamedTuple):

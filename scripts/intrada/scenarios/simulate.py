@@ -54,7 +54,9 @@ def simulate(
     streams = {name: stream(seed, name) for name in ("", *zones)}
     paths = Paths(*np.zeros((3, len(zones), count, length)))
     for kind in SOURCES:
-        shocks = np.stack([streams[name].standard_normal(size, np.float32) for name in zones])
+        shocks: np.ndarray = np.stack(
+            [streams[name].standard_normal(size, np.float32) for name in zones]
+        )
         if zone_correlation:
             shocks *= (1 - zone_correlation) ** 0.5
             shocks += zone_correlation**0.5 * streams[""].standard_normal(size, np.float32)

@@ -15,6 +15,8 @@ Finish = Literal["auto", "always", "never"]
 # The settings that the storages' plan depends on, and those that the slices' edges depend on.
 PENALTIES = ("unserved_cost", "surplus_cost", "missing_reserve_cost")
 PLANNED_BY = ("alpha", "beta", "slice_hours", "exact_prices", "mip_finish", *PENALTIES)
+# Starting a job costs a third of what clearing a week does, so a long horizon has a few in each.
+MOST_SLICE_JOBS = 18
 
 
 class BendersSettings(Section):

@@ -68,7 +68,9 @@ def plan(
 
 
 @app.command("slice")
-def clear_slices(planned: list[Path], out: Path, settings: Settings = "{}", threads: int = 1) -> None:
+def clear_slices(
+    planned: list[Path], out: Path, settings: Settings = "{}", threads: int = 1
+) -> None:
     """Clear these slices one after another, each into a file of its name in the folder OUT."""
     from intrada.market.clearing import clear
 
@@ -102,7 +104,10 @@ def join(
 
     def loaded(path: Path) -> tuple[System, Outcome]:
         origin = _planned_from(tables.hashes, run, market, path)
-        outcome = found.get(path.name, cleared[0] / path.name), handover.origin_of(origin, market.model_dump())
+        outcome = (
+            found.get(path.name, cleared[0] / path.name),
+            handover.origin_of(origin, market.model_dump()),
+        )
         return handover.load(System, path, origin), handover.load(Outcome, *outcome)
 
     parts = map(loaded, sorted(planned.glob("[0-9]*.npz")))

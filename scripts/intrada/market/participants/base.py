@@ -1,6 +1,6 @@
 """What the market asks of a participant. Equations (M1), (M2), ... are those of docs/method.md."""
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from intrada.system import Floats, System
 # reserve. The main ones count it twice, and convergence needs the reciprocals to sum below 4/3.
 SIDE_ROW = 6.0
 # Step sizes need few digits, and sweeps are limited by how fast memory can be read.
-STEP_TYPE: type = np.float32
+STEP_TYPE: Any = np.float32
 
 
 class Sweep(NamedTuple):

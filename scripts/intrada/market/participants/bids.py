@@ -10,6 +10,7 @@ from intrada.market.participants.base import Participant
 from intrada.system import Floats, Ints, System
 
 UNLIMITED = 1e7  # MW of surplus and of unserved energy; more than any zone, yet exact to 1e-8 MW
+ROWS_AT_ONCE = 256  # in the bound, which takes a whole year of all scenarios
 
 
 class Bids(NamedTuple):
@@ -44,8 +45,11 @@ class Bidder(Participant):
 
     def best_value(self, price: Balances) -> Floats:
         assert self.offers
-        loss = self.offers.cost[self.bid] - price.energy[self.node]
-        value = np.minimum(loss * self.least, loss * self.most).sum(axis=1)
+        value = np.zeros(len(self.node))
+        for first in range(0, len(value), ROWS_AT_ONCE):
+            rows = slice(first, first + ROWS_AT_ONCE)
+            loss = self.offers.cost[self.bid[rows]] - price.energy[self.node[rows]]
+            value[rows] = np.minimum(loss * self.least[rows], loss * self.most[rows]).sum(axis=1)
         zone, zones = self.nodes.zone[self.node], len(self.nodes.zone_size)
         return np.bincount(zone, value * self.nodes.weight[self.node], zones).astype(float)
 

@@ -58,20 +58,20 @@ class StoragePlants(Participant):
         side_row[limits.copy] = 1 + np.arange(len(limits.copy))
         self.end_level = np.column_stack([storages.initial_level, storages.final_level])
         self.end_value = system.end_water_values
-        ends = self.end_level.copy(), np.zeros_like(self.end_level)
-        factors = np.zeros((2, len(node) + LANES, hours), STEP_TYPE)
         self.copies = Copies(
             storage,
             node,
             self.schedule,
-            np.zeros(self.schedule.shape, STEP_TYPE),
-            self.water_value,
-            *factors,
-            side_row,
-            side_cost,
-            *ends,
-            storages.inflow.any(axis=1) | (storages.extra_spill > 0),
-            np.zeros((LANES + 3, hours + 1)),
+            step=np.zeros(self.schedule.shape, STEP_TYPE),
+            water_value=self.water_value,
+            pivot=np.zeros((len(node) + LANES, hours), STEP_TYPE),
+            carry=np.zeros((len(node) + LANES, hours), STEP_TYPE),
+            side_row=side_row,
+            side_cost=side_cost,
+            end_level=self.end_level.copy(),
+            end_step=np.zeros_like(self.end_level),
+            has_inflow=storages.inflow.any(axis=1) | (storages.extra_spill > 0),
+            work=np.zeros((LANES + 3, hours + 1)),
         )
         each = [storage_of(storages, index) for index in range(len(storages.zone))]
         self.each, self.traded = [each[k] for k in storage], system.intraday_storages[storage]
@@ -179,8 +179,15 @@ class StoragePlants(Participant):
                     storage, self.limits.reserve_max[row], shares[row], paid
                 )
                 energy, on_level, up, down = energy - on_sale, on_level + level_cost, None, None
-            terms = {"reserve_up": up, "reserve_down": down, "level_cost": on_level}
-            value[copy] += operate(storage, energy, **terms, settle_ties=False).value  # type: ignore[arg-type]
+            found = operate(
+                storage,
+                energy,
+                reserve_up=up,
+                reserve_down=down,
+                level_cost=on_level,
+                settle_ties=False,
+            )
+            value[copy] += found.value
         return self.expected(value[:, None])[:, 0]
 
     def rough_value(self, price: Balances) -> float:

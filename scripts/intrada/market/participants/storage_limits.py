@@ -59,7 +59,11 @@ def _per_level(storages: Storages, k: int) -> tuple[float, float]:
 @vector_kernel
 def _fill_room(storages: Storages, k: int, schedule: Floats, way: int, room: Floats) -> None:
     """By POWER or ENERGY, and hour."""
-    sign, per_level, usable = 1.0 - 2.0 * way, _per_level(storages, k)[way], storages.availability[k]
+    sign, per_level, usable = (
+        1.0 - 2.0 * way,
+        _per_level(storages, k)[way],
+        storages.availability[k],
+    )
     power = storages.pump_max[k] if way else storages.turbine_max[k]
     limit = storages.energy_max[k] if way else storages.min_level[k]
     for t in range(len(usable)):
@@ -73,7 +77,11 @@ def fill_held(limits: SideLimits, copies: Copies, storages: Storages) -> None:
     """The most reserve that the present schedules leave room for."""
     for row, copy in enumerate(limits.copy):
         for way in range(2):
-            room, held, most = limits.room[row, way], limits.held[way, row], limits.reserve_max[row, way]
+            room, held, most = (
+                limits.room[row, way],
+                limits.held[way, row],
+                limits.reserve_max[row, way],
+            )
             _fill_room(storages, copies.storage[copy], copies.schedule[copy], way, room)
             for t in range(len(held)):
                 held[t] = max(min(most, min(room[POWER, t], room[ENERGY, t])), 0.0)

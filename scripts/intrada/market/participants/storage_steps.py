@@ -106,7 +106,11 @@ def _move_schedule(
     """`excess` gets what the level equation misses by, one step ahead."""
     k, node, hours = copies.storage[copy], copies.node[copy], copies.pivot.shape[1]
     schedule, step, value = copies.schedule[copy], copies.step[copy], copies.water_value[copy]
-    side, price, usable = copies.side_cost[copies.side_row[copy]], prices[node], storages.availability[k]
+    side, price, usable = (
+        copies.side_cost[copies.side_row[copy]],
+        prices[node],
+        storages.availability[k],
+    )
     drawn, stored = 1.0 / storages.turbine_efficiency[k], storages.pump_efficiency[k]
     turbine, pump, wear = storages.turbine_max[k], storages.pump_max[k], storages.turbine_cost[k]
     least, size, kept = storages.min_level[k], storages.energy_max[k], storages.retention[k]

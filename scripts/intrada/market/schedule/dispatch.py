@@ -8,6 +8,7 @@ from intrada.market.participants.network import Network
 from intrada.market.participants.storage import StoragePlants
 from intrada.market.programme import Scope
 from intrada.market.schedule.routing import cheapest_flows, grid_of
+from intrada.market.size import mostly_scenarios
 from intrada.system import Flags
 
 # Numbers in the participants' schedules and the merit order up to which the whole programme is
@@ -18,10 +19,9 @@ DISPATCH_SWEEPS = 300  # sweeps ahead of the programme; half as many in a huge c
 CLEAR_MARGIN = 0.05  # share of the price scale above which a reduced cost holds its column
 DEEP = 3  # steps on each side of the margin, where a balance is still open
 NEARBY = 2  # hours on each side of an open balance that may help
-# Columns above which the scenarios' programmes would take longer than the prices did. Flows alone
-# then close what the sweeps leave open, which costs about 0.01% more.
+# Columns above which repair takes fewer steps, since the errors of so many small rows average out.
 HUGE = 8_000_000
-SPARE_RESERVE = 0.01  # flows bring no reserve, so the sweeps then aim so far above the need
+SPARE_RESERVE = 0.01  # share above the need that sweeps aim at, if only flows follow them
 JOINT_HOURS = 12  # most hours in which all zones and scenarios are solved as one
 
 
@@ -47,8 +47,8 @@ def dispatch(market: Market, changed: Flags | None = None) -> float:
     if changed is None and not small:
         if len(market.units.convex):
             market.units.make_feasible(market.price)
-        huge = is_huge(market)
-        market.sweep(DISPATCH_SWEEPS // (1 + huge), spare=SPARE_RESERVE * huge)
+        spare = SPARE_RESERVE * mostly_scenarios(market.system)
+        market.sweep(DISPATCH_SWEEPS // (1 + is_huge(market)), spare=spare)
     for party in market.participants if changed is None or small else [market.units]:
         party.make_feasible(market.price)
     if small:
@@ -75,7 +75,8 @@ def _improve_in_stages(market: Market, hours: Flags) -> None:
     _improve(market, Scope(~intraday & again, again, DEEP))
     if not intraday.any():
         return
-    if is_huge(market):
+    if mostly_scenarios(market.system):
+        # Programmes of all scenarios would take as long as the prices did, to save about 0.01%.
         links = market[Network].links["energy"]
         market.meet_exactly()
         cheapest_flows(links, grid_of(links, len(nodes.zone)), market.merit)

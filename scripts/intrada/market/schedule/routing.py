@@ -1,4 +1,4 @@
-"""Flows hour by hour along shortest paths, where a linear programme of all scenarios is too slow."""
+"""Flows hour by hour along shortest paths, where a linear programme would be too slow."""
 
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from intrada.system import Floats, Ints
 DUST = 1e-9  # MW; less is no room, and no flow
 LEAST_GAIN = 1e-6  # €/MWh that a trade must save
 FAR = 10**6  # links; the distance of a place that cannot be reached
+RISE, FALL, ROOM = 0, 1, 2  # rows of `margin`: the cost of the next and the last MW; their sizes
 
 
 class Grid(NamedTuple):
@@ -43,11 +44,18 @@ def grid_of(links: Links, places: int) -> Grid:
     member = np.argsort(part, kind="stable")
     return Grid(
         np.searchsorted(tail[order], np.arange(places + 1)),
-        *(order % max(count, 1), np.where(order < count, 1.0, -1.0), head[order], tail[order]),
-        *(member, np.searchsorted(part[member], np.arange(parts + 1))),
-        *np.zeros((3, count)),
-        *np.zeros((2, places), np.int64),
-        np.zeros(2 ** int(4 * len(tail)).bit_length(), np.int64),
+        order % max(count, 1),
+        np.where(order < count, 1.0, -1.0),
+        head[order],
+        tail[order],
+        member,
+        np.searchsorted(part[member], np.arange(parts + 1)),
+        flow=np.zeros(count),
+        low=np.zeros(count),
+        high=np.zeros(count),
+        distance=np.zeros(places, np.int64),
+        arrival=np.zeros(places, np.int64),
+        queue=np.zeros(2 ** int(4 * len(tail)).bit_length(), np.int64),
     )
 
 
@@ -122,9 +130,6 @@ def least_flows(links: Links, grid: Grid) -> None:
                     export[target] += sent
         for link in range(len(grid.flow)):
             links.flow[link, t] = grid.flow[link]
-
-
-RISE, FALL, ROOM = 0, 1, 2  # rows of `margin`: the cost of the next and of the last MW; their sizes
 
 
 @kernel

@@ -10,7 +10,12 @@ from intrada.market.balances import RESERVES, Balances, Nodes, add_at, step_cost
 from intrada.market.merit_order import MeritOrder, Offers, accepted
 from intrada.market.participants.base import Participant, Sweep
 from intrada.market.participants.units.columns import add_output_columns
-from intrada.market.participants.units.commitments import ON, START_COST, adopt_states, build_commitments
+from intrada.market.participants.units.commitments import (
+    ON,
+    START_COST,
+    adopt_states,
+    build_commitments,
+)
 from intrada.market.participants.units.convex import UP, is_convex
 from intrada.market.participants.units.outputs import (
     build_outputs,
