@@ -1,7 +1,8 @@
 # Targets and inputs of the rules in rules/report.smk.
 
 ALWAYS_PUBLISHED = ("paper-2014", "europe-2018")
-PUBLISHED_IF_RUN = ("benchmark", "as-published")
+PUBLISHED_IF_RUN = ("europe-2019", "europe-2024", "winter-2026", "europe-2030")
+PUBLISHED_IF_RUN += ("benchmark", "as-published", "paper-method")
 PUBLISHED_IF_RUN += ("example-risk", "example-2030", "example-2024", "example-replay")
 
 

@@ -3,9 +3,9 @@
 from intrada.validation.tables import (
     KNOWN_BEFOREHAND,
     OBSERVED_TABLES,
-    PAPER_ASSUMPTION,
     RECORD_TABLES,
     STUDY_TABLES,
+    TABLED_VARIANTS,
 )
 
 
@@ -19,7 +19,11 @@ def validate_targets(study):
     return [f"results/{study}/tables/{name}.csv" for name in names]
 
 
-def compared_variant(study, label=PAPER_ASSUMPTION):
+def tabled_variants(study):
+    return [label for label in settings(study).variants if label.startswith(TABLED_VARIANTS)]
+
+
+def compared_variant(study, label):
     return label if label in settings(study).variants else ""
 
 
@@ -29,8 +33,7 @@ def study_audits(wildcards):
     if study not in (members := sweep_members(study)):
         return [f"results/{member}/stochastic/audit.json" for member in members]
     runs = list(RUNS)
-    if label := compared_variant(study):
-        runs.append(f"variants/{label}/stochastic")
+    runs += [f"variants/{label}/stochastic" for label in tabled_variants(study)]
     if label := compared_variant(study, KNOWN_BEFOREHAND):
         runs.append(f"variants/{label}/deterministic")
     return [f"results/{study}/{run}/audit.json" for run in runs]

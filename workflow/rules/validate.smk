@@ -21,12 +21,12 @@ rule validate:
     params:
         study=subpath(input.case, ancestor=2),
         observed=observed_folder,
-        variant=lambda wildcards: compared_variant(wildcards.study),
+        variants=lambda wildcards: "/".join(tabled_variants(wildcards.study)),
         beforehand=lambda wildcards: compared_variant(wildcards.study, KNOWN_BEFOREHAND),
         timezone=report_timezone,
     shell:
         "intrada step validate results {params.study:q} --observed={params.observed:q}"
-        " --variant={params.variant:q} --beforehand={params.beforehand:q}"
+        " --variants={params.variants:q} --beforehand={params.beforehand:q}"
         " --timezone={params.timezone:q} > {log:q} 2>&1"
 
 

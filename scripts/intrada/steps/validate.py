@@ -21,18 +21,20 @@ app = typer.Typer()
 
 @app.command()
 def results(
-    study: Path, observed: str = "", variant: str = "", timezone: str = "UTC", beforehand: str = ""
+    study: Path, observed: str = "", variants: str = "", timezone: str = "UTC", beforehand: str = ""
 ) -> None:
-    """Reduce STUDY's case and both its runs, and compare them with what was observed."""
+    """Reduce STUDY's case and both its runs, and compare them with what was observed.
+
+    VARIANTS are the labels of further rows of table III, with slashes between them.
+    """
     runs = {run: Result(study / run) for run in RUNS}
-    labels = [variant] if variant else []
-    variants = {
+    further = {
         label.replace("-", " "): Result(study / "variants" / label / "stochastic")
-        for label in labels
+        for label in filter(None, variants.split("/"))
     }
     folder = Path(observed) if observed else None
     blind = Result(study / "variants" / beforehand / "deterministic") if beforehand else None
-    _store(study_tables(read_case(study / "case"), runs, folder, timezone, variants, blind), study)
+    _store(study_tables(read_case(study / "case"), runs, folder, timezone, further, blind), study)
 
 
 @app.command()

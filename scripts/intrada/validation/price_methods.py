@@ -1,11 +1,15 @@
 """Two runs of one case by different methods, side by side."""
 
+import numpy as np
 import pandas as pd
 
 from intrada.result.read import Result
 from intrada.validation.convergence import DEMANDS, joined_history
+from intrada.validation.prices import WEEK
+from intrada.validation.study import run_prices
 
 LAST_ITERATIONS = 20  # a subgradient's imbalances cancel only over several iterations
+FAN = {"lowest": 0.0, "lower_quartile": 0.25, "upper_quartile": 0.75, "highest": 1.0}
 TOTALS = ("expected_cost", "lower_bound", "lost_opportunity_cost", "unserved_energy")
 COUNTS = ("iterations", "converged", "handed_to_closed", "unit_limits_hit")
 
@@ -20,12 +24,23 @@ def compare(chosen: Result, default: Result) -> dict[str, pd.DataFrame]:
         history.append(steps.assign(run=run))
         price = result.prices_day_ahead[zone].to_numpy()
         hour = [step * result.step_hours for step in range(len(price))]
-        prices.append(pd.DataFrame({"run": run, "hour": hour, "day_ahead": price}))
+        columns = {"run": run, "hour": hour, "day_ahead": price} | _fan(result, zone)
+        prices.append(pd.DataFrame(columns).head(round(WEEK / result.step_hours)))
     return {
         "method_summary": pd.DataFrame(summary),
         "method_history": pd.concat(history, ignore_index=True),
         "method_prices": pd.concat(prices, ignore_index=True),
     }
+
+
+def _fan(result: Result, zone: str) -> dict[str, np.ndarray]:
+    """Quantiles of the intraday price, by step."""
+    prices = run_prices(result)
+    if zone not in prices.intraday:
+        return {}
+    values, weights = prices.intraday[zone], prices.probability
+    levels = np.quantile(values, [*FAN.values()], axis=1, weights=weights, method="inverted_cdf")
+    return dict(zip(FAN, levels, strict=True))
 
 
 def _summary(

@@ -8,8 +8,8 @@ STUDY_TABLES = (
 )
 RECORD_TABLES = ("run_summary", "slice_summary", "audit_checks", "provenance", "data_quality")
 RUNS = ("stochastic", "deterministic")
-# A study that declares this variant reports it in table III, as the paper's own assumption.
-PAPER_ASSUMPTION = "without-intraday-starts"
+# A variant whose name begins with one of these is a further row of its study's table III.
+TABLED_VARIANTS = ("default-path", "with-", "without-")
 # The deterministic run of this variant is reported beside the study's own runs.
 KNOWN_BEFOREHAND = "known-beforehand"
 OBSERVED_TABLES = (

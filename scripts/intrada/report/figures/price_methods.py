@@ -34,8 +34,8 @@ def price_methods(
 ) -> Figure:
     """The stochastic run of one case, solved both ways. (a) The Lagrangian by iteration, and as a
     marker the cost after repair and dispatch. (b) Demand less supply, in absolute terms and as a
-    share of load: a subgradient's units, lines and storages answer with all or nothing. (c) The
-    final day-ahead prices."""
+    share of load: a subgradient's units answer with all or nothing. (c) The final day-ahead
+    prices, for at most a week."""
     drawing, (objective, gap, price) = style.subplots(1, 3, style.PAGE, 2.6)
     units = "€", "thousand €", "million €", "billion €"
     scale, unit = style.scaled(method_history["objective"].abs().max(), *units)
@@ -58,6 +58,50 @@ def price_methods(
     gap.set_ylim(0, max(1.0, 1.5 * gap.dataLim.ymax))
     price.set(title=f"(c) Prices in {zone}", xlabel="Time (h)", ylabel="Price (€/MWh)")
     style.legend_above(drawing, columns=4)
+    return drawing
+
+
+@figure("convergence", "The intraday gaps of both methods (the paper's figure 4)")
+def price_methods_gaps(method_summary: pd.DataFrame, method_history: pd.DataFrame) -> Figure | None:
+    """Demand less supply in the largest intraday zone, summed with its sign over hours and
+    scenarios, as a share of the expected forecast errors of one sign. The scale is linear near
+    zero. The default method's commitments are fractional."""
+    if method_history["positive_signed"].isna().all():
+        return None
+    drawing, panels = style.subplots(1, 2, style.PAGE, 2.4, sharey=True)
+    steps = method_history[method_history["phase"] == "price"]
+    for panel, key in zip(panels, ("positive", "negative"), strict=True):
+        for run, label in _names(method_summary).items():
+            own = steps[steps["run"] == run]
+            gap = 100 * own[f"{key}_signed"]
+            panel.plot(own["iteration"], gap, label=label, linewidth=0.7, **_LOOKS[run])
+        panel.set_yscale("symlog", linthresh=1.0)
+        panel.set(title=_BALANCES[key].capitalize(), xlabel="Iteration (count)")
+    panels[0].set_ylabel("Signed gap (%)")
+    style.legend_above(drawing)
+    return drawing
+
+
+@figure("prices", "The prices of both methods (the paper's figure 5)")
+def price_methods_week(method_summary: pd.DataFrame, method_prices: pd.DataFrame) -> Figure | None:
+    """The first week's day-ahead prices, and the range of the intraday prices over the scenarios.
+    The scale ends at three times the highest day-ahead price, which cuts off the largest spikes."""
+    if "highest" not in method_prices:
+        return None
+    drawing, panels = style.subplots(2, 1, style.PAGE, 4.0, sharex=True, sharey=True)
+    for panel, (run, name) in zip(panels, _names(method_summary).items(), strict=True):
+        own = method_prices[method_prices["run"] == run]
+        for low, high, colour, label in (
+            ("lowest", "highest", "#DDDDDD", "Intraday, all scenarios"),
+            ("lower_quartile", "upper_quartile", style.SKY, "Intraday, 25–75%"),
+        ):
+            panel.fill_between(own["hour"], own[low], own[high], color=colour, lw=0, label=label)
+        panel.plot(own["hour"], own["day_ahead"], color=style.BLACK, lw=0.8, label="Day-ahead")
+        panel.set(title=name, ylabel=f"Price in {method_summary['zone'].iloc[0]} (€/MWh)")
+    reach = 3.0 * max(method_prices["day_ahead"].abs().max(), 1.0)
+    bottom, top = panels[0].get_ylim()
+    panels[-1].set(xlabel="Time (h)", ylim=(max(bottom, -reach / 2), min(top, reach)))
+    style.legend_above(drawing, columns=3)
     return drawing
 
 
