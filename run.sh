@@ -6,7 +6,7 @@ usage() {
     cat <<'TEXT'
 usage: ./run.sh STUDY [KEY=VALUE ...] [snakemake arguments] run a study, such as quick
        ./run.sh studies                                     list the studies
-       ./run.sh test [pytest options]                       run the tests
+       ./run.sh test [pytest options]                       run the tests; -m slow runs the rest
        ./run.sh setup                                       only install
 
 Needs Python 3.11, 3.12 or 3.13, or 3.14 with a C compiler; set PYTHON to choose one.
@@ -96,6 +96,9 @@ shift
 case $command in
 setup) ;;
 studies) exec .venv/bin/python -m intrada studies ;;
-test) exec .venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile "$@" ;;
+test)
+    exec .venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
+        -m "not slow" "$@"
+    ;;
 *) run_study "$command" "$@" ;;
 esac

@@ -11,6 +11,8 @@ studies:
   europe-2024: 240 # estimated
   winter-2026: 75 # estimated
   as-published: 4
+  paper-method: 10
+  paper-method-year: 100000 # estimated
   benchmark: 18
   europe-2030: 45 # estimated
   example-2030: 12 # estimated

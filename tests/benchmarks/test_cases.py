@@ -5,7 +5,7 @@ from support.outcomes import full_case
 
 from intrada.benchmarks.cases import multiplied, plain, sampled, with_reserves
 from intrada.benchmarks.pglib import pglib_case
-from intrada.benchmarks.plan import pglib_instances
+from intrada.benchmarks.plan import RACE, pglib_instances
 from intrada.case.arrays import to_system
 from intrada.market.closed import solve_system
 
@@ -39,6 +39,22 @@ def test_pypsa_solves_the_same_problem_as_the_system_mip():
     case = plain(random_case(0, zones=("DE", "NO"), units=6, hours=12))
     ours = solve_system(to_system(case, 0.0, 0.0), gap=0.0)
     assert solve_pypsa(case, 60.0, 0.0).expected_cost == pytest.approx(ours.expected_cost)
+
+
+@pytest.mark.slow
+def test_of_pypsas_ways_only_the_rolling_mip_gives_a_schedule_that_can_run(tmp_path):
+    pytest.importorskip("pypsa", reason="PyPSA is needed only for the benchmark")
+    from intrada.benchmarks.race import race
+
+    case = plain(random_case(0, zones=("DE", "NO"), units=6, hours=30))
+    best = solve_system(to_system(case, 0.0, 0.0), gap=0.0).expected_cost
+    rolling, linearised, clustered = (
+        race(RACE[name], case, 60.0, tmp_path / name)
+        for name in ("rolling", "linearised-simplex", "clustered-simplex")
+    )
+    assert rolling["violations"] == 0 < linearised["violations"]
+    assert linearised["expected_cost"] < best <= rolling["expected_cost"] + 1.0 < 1.05 * best
+    assert clustered["expected_cost"] == pytest.approx(best, rel=0.3)
 
 
 def test_the_pglib_instance_is_large_and_bound_by_ramps():

@@ -45,7 +45,7 @@ def test_a_missed_target_and_a_time_limit_are_shown(tmp_path):
     common = costs | sizes | {"seconds": 5.0, "peak_mb": 300.0, "violations": 0, "digest": "same"}
     runs = pd.DataFrame(common | {"label": name, "solver": RUNS[name].solver} for name in RUNS)
     runs = runs.set_index("label")
-    stopped = ["plain-week-pypsa", "pglib-mip"]
+    stopped = ["plain-three-zones-pypsa", "pglib-mip"]
     runs.loc[stopped, ["expected_cost", "finished", "seconds"]] = np.inf, 0, 300.0
     year = common | {f"{m}_{kind}": -0.002 for m in DEMANDS for kind in ("signed", "absolute")}
     year |= dict.fromkeys(["jobs", "job_seconds", "slices_missing_tolerance"], 1)
@@ -57,9 +57,9 @@ def test_a_missed_target_and_a_time_limit_are_shown(tmp_path):
     assert rows["met"]["Cost above the bound, winter, deterministic"] == "no"
     assert rows["met"]["Cost above the bound, winter, beta 0"] == "yes"
     assert rows["met"]["Net imbalance, day-ahead"] == "no"
-    assert rows["met"]["European week against PyPSA: memory saving"] == "no"
+    assert rows["value"]["Three zones against PyPSA: speed"] == 60
     assert rows["met"]["PGLib-UC: cost above the system MIP"] == ""
-    assert "reached its time limit" in rows["note"]["European week against PyPSA: speed"]
+    assert "reached its time limit" in rows["note"]["Three zones against PyPSA: speed"]
 
     write_csv(table, tmp_path / "tables" / "benchmark.csv")
     write_csv(runs, tmp_path / "tables" / "benchmark_runs.csv")

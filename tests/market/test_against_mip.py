@@ -16,6 +16,7 @@ def compare(case, gap):
     return clear(system, MarketSettings()), solve_system(system, gap=gap)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_three_zones_of_ninety_units_against_the_relaxed_mip(seed):
     system = to_system(random_case(seed, units=90, hours=48, scenarios=4), 0.8, 0.0)
@@ -30,6 +31,7 @@ def test_three_zones_of_ninety_units_against_the_relaxed_mip(seed):
     assert 0.999 * least <= outcome.lower_bound <= outcome.expected_cost <= 1.015 * least
 
 
+@pytest.mark.slow
 def test_three_zones_of_ninety_units():
     # The MIP would take minutes to finish, but nothing that it could find lies below its bound.
     outcome, mip = compare(random_case(0, units=90, hours=48, scenarios=4), gap=0.1)

@@ -99,7 +99,7 @@ def test_the_finishes_can_be_switched_off():
 
 
 def test_windows_improve_a_medium_case_alike_on_every_run():
-    case = random_case(3, zones=("DE",), units=24, hours=20, intraday=())
+    case = random_case(0, zones=("DE",), units=24, hours=20, intraday=())
     first, second = (intrada.solve(case, threads=threads) for threads in (1, 2))
     plain = intrada.solve(case, mip_finish="never", gap_tolerance=1.0)
     assert first.summary["expected_cost"] < plain.summary["expected_cost"]

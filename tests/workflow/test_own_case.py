@@ -87,6 +87,7 @@ def test_snakemakes_own_report(finished, tmp_path):
     assert "my study" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_run_killed_in_a_slice_and_in_the_final_write_resumes_on_one_core(finished, tmp_path):
     folder = workspace(tmp_path)
     command = ["run", folder, AUDIT, "--cores", 1]

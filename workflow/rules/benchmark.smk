@@ -134,6 +134,7 @@ rule benchmark:
         runs=expand("results/benchmark/runs/{name}.json", name=benchmark_plan.RUNS),
         units=rules.benchmark_units.output.table,
         year=rules.benchmark_year.output.record,
+        race="results/benchmark/tables/benchmark_pypsa.csv",
     output:
         summary="results/benchmark/tables/benchmark.csv",
         runs="results/benchmark/tables/benchmark_runs.csv",
@@ -149,6 +150,47 @@ rule benchmark:
         folder=subpath(output.summary, ancestor=2),
     shell:
         "(intrada step benchmark tables {params.folder:q}"
+        " && intrada step report draw {params.folder:q}) 2>&1 | tee {log:q}"
+
+
+rule benchmark_pypsa_run:
+    input:
+        case="results/benchmark/cases/plain-week/case.yaml",
+    output:
+        record="results/benchmark/pypsa/{name}.json",
+    log:
+        "results/benchmark/logs/pypsa/{name}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("benchmark_reference"),
+    params:
+        case=subpath(input.case, parent=True),
+        settings=benchmark_section("benchmark", "pypsa_seconds"),
+    shell:
+        "intrada step benchmark race {wildcards.name:q} {params.case:q} {output.record:q}"
+        " --settings {params.settings:q} > {log:q} 2>&1"
+
+
+rule benchmark_pypsa:
+    input:
+        "results/benchmark/runs/plain-week.json",
+        expand("results/benchmark/pypsa/{name}.json", name=benchmark_plan.RACE),
+    output:
+        table="results/benchmark/tables/benchmark_pypsa.csv",
+    log:
+        "results/benchmark/logs/benchmark_pypsa.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs("benchmark_pypsa"),
+    params:
+        folder=subpath(output.table, ancestor=2),
+    shell:
+        "(intrada step benchmark race-table {output.table:q} {input:q}"
         " && intrada step report draw {params.folder:q}) 2>&1 | tee {log:q}"
 
 

@@ -48,11 +48,25 @@ RUNS = {
     "pglib": Run("pglib", deterministic=True),
     "pglib-mip": Run("pglib", "system MIP"),
     "plain-week": Run("plain-week", deterministic=True, market=TIGHT),
-    "plain-week-pypsa": Run("plain-week", "PyPSA"),
     "plain-three-zones": Run("plain-three-zones", deterministic=True, market=TIGHT),
     "plain-three-zones-pypsa": Run("plain-three-zones", "PyPSA"),
 }
 
+
+class Entry(NamedTuple):
+    """A way to solve the case `plain-week` in PyPSA, with one of HiGHS's methods."""
+
+    way: Literal["clustered", "linearised", "rolling"]
+    method: str
+
+
+RACE = {
+    "clustered-simplex": Entry("clustered", "simplex"),
+    "clustered-ipm": Entry("clustered", "ipm"),
+    "linearised-simplex": Entry("linearised", "simplex"),
+    "linearised-ipm": Entry("linearised", "ipm"),
+    "rolling": Entry("rolling", "MIP"),
+}
 
 BEST_KNOWN = RESOURCES / "pglib_best_known.csv"
 # The instances of PGLib-UC that HiGHS gets too, as one closed MIP.

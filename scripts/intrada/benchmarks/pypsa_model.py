@@ -1,5 +1,7 @@
 """A plain case (see `cases.plain`) stated with PyPSA's own components and solved by HiGHS."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import pypsa
@@ -14,22 +16,46 @@ AMPLE = 1e6  # MW
 
 
 def solve_pypsa(case: Case, seconds: float, gap: float) -> Reference:
+    """As one MIP."""
+    network = build_network(case)
+    optimise(network, network.snapshots, time_limit=seconds, mip_rel_gap=gap)
+    return reference_of(network.model.solver_model)
+
+
+def build_network(case: Case, clustered: bool = False) -> pypsa.Network:
+    """With every unit, or `clustered` into one generator per zone and technology."""
     system = to_system(case, 0.0, 0.0)
     network = pypsa.Network(snapshots=pd.RangeIndex(system.hours))
     network.add("Carrier", "AC")
     network.add("Bus", case.zones)
-    for add in (_add_units, _add_zones, _add_storages, _add_lines):
+    for add in (_add_clusters if clustered else _add_units, _add_zones, _add_storages, _add_lines):
         add(network, case, system)
-    model = network.optimize.create_model(include_objective_constant=False)
-    # PyPSA has no attribute that forces a unit on or off in some hours.
-    status = model.variables["Generator-status"]
-    coords = {"name": list(case.units.index), "snapshot": network.snapshots}
-    forced = xr.DataArray(system.fleet.forced, coords).reindex_like(status.labels)
-    forced = forced.transpose(*status.dims)
-    model.add_constraints(status >= 1, name="must-run", mask=forced == FORCED_ON)
-    model.add_constraints(status <= 0, name="outage", mask=forced == FORCED_OFF)
-    model.solve("highs", io_api="direct", threads=1, time_limit=seconds, mip_rel_gap=gap)
-    return reference_of(model.solver_model)
+    network.meta["forced"] = None if clustered else _hourly(system.fleet.forced, case.units.index)
+    return network
+
+
+def optimise(
+    network: pypsa.Network, hours: pd.Index, linearised: bool = False, **options: Any
+) -> bool:
+    """Solve these hours with HiGHS's `options`. If there is a schedule, the network gets it."""
+    model = network.optimize.create_model(
+        hours, linearized_unit_commitment=linearised, include_objective_constant=False
+    )
+    if (forced := network.meta["forced"]) is not None:
+        # PyPSA has no attribute that forces a unit on or off in some hours.
+        status = model.variables["Generator-status"]
+        forced = xr.DataArray(forced.rename_axis(index="snapshot", columns="name"))
+        forced = forced.reindex_like(status.labels).transpose(*status.dims)
+        model.add_constraints(status >= 1, name="must-run", mask=forced == FORCED_ON)
+        model.add_constraints(status <= 0, name="outage", mask=forced == FORCED_OFF)
+    model.solve("highs", io_api="direct", threads=1, **options)
+    info = model.solver_model.getInfo()
+    found = info.primal_solution_status == 2 and (
+        model.termination_condition == "optimal" or model.type == "MILP"
+    )
+    if found:
+        network.optimize.assign_solution()
+    return bool(found)
 
 
 def _hourly(values: Floats, names: pd.Index) -> pd.DataFrame:
@@ -61,6 +87,29 @@ def _add_units(network: pypsa.Network, case: Case, system: System) -> None:
         ramp_limit_down=ramp("ramp_down").fillna(1.0),
         ramp_limit_start_up=ramp("startup_limit").fillna(1.0),
         ramp_limit_shut_down=ramp("shutdown_limit").fillna(1.0),
+    )
+
+
+def _add_clusters(network: pypsa.Network, case: Case, system: System) -> None:
+    """Each at its units' mean cost at full load, and with no commitment."""
+    fleet, keys = system.fleet, [case.units["zone"], case.units["technology"]]
+
+    def summed(values: Floats) -> pd.DataFrame:
+        total = pd.DataFrame(values, case.units.index).groupby(keys).sum().T
+        return total.set_axis(total.columns.map(" ".join), axis=1)
+
+    usable = fleet.forced != FORCED_OFF
+    high = summed(usable * fleet.high)
+    size = high.max().clip(lower=1e-6)
+    cost = summed(usable * (fleet.high * fleet.marginal_cost + fleet.no_load_cost[:, None]))
+    network.add(
+        "Generator",
+        high.columns,
+        bus=list(case.units.groupby(keys).size().index.get_level_values(0)),
+        p_nom=size,
+        p_min_pu=summed((fleet.forced == FORCED_ON) * fleet.low) / size,
+        p_max_pu=high / size,
+        marginal_cost=cost / high.clip(lower=1e-6),
     )
 
 

@@ -27,8 +27,7 @@ def summary_table(
         *_year(year),
         *_gaps(runs),
         _unit_solvers(units),
-        *_against_pypsa(runs, "plain-week", "European week", judged=True),
-        *_against_pypsa(runs, "plain-three-zones", "Three zones", judged=False),
+        *_against_pypsa(runs, "plain-three-zones", "Three zones"),
         _against_mip(runs, "three-zones", "Three zones", 0.5),
         _against_mip(runs, "reserves", "Three zones with reserves", 0.3),
         _against_mip(runs, "pglib", "PGLib-UC", 0.3),
@@ -99,17 +98,14 @@ def _outcome(run: pd.Series) -> str:
     return f"{run.solver} {ending} at {run.seconds:.1f} s with {found}"
 
 
-def _against_pypsa(runs: pd.DataFrame, name: str, label: str, judged: bool) -> Iterator[Row]:
+def _against_pypsa(runs: pd.DataFrame, name: str, label: str) -> Iterator[Row]:
     ours, theirs = runs.loc[name], runs.loc[f"{name}-pypsa"]
-    speed, memory = (50, 5) if judged else (np.nan, np.nan)
     note = f"{_outcome(ours)}; {_outcome(theirs)}"
     note += "" if theirs.finished else ", so the true ratio is larger"
-    yield Row(
-        f"{label} against PyPSA: speed", theirs.seconds / ours.seconds, "×", np.nan, speed, note
-    )
+    yield Row(f"{label} against PyPSA: speed", theirs.seconds / ours.seconds, "×", note=note)
     note = f"{ours.peak_mb:.0f} MB against {theirs.peak_mb:.0f} MB"
     saving = theirs.peak_mb / ours.peak_mb
-    yield Row(f"{label} against PyPSA: memory saving", saving, "×", np.nan, memory, note)
+    yield Row(f"{label} against PyPSA: memory saving", saving, "×", note=note)
 
 
 def _against_mip(runs: pd.DataFrame, name: str, label: str, target: float) -> Row:

@@ -11,7 +11,7 @@ import pandas as pd
 import typer
 
 from intrada.benchmarks import cases
-from intrada.benchmarks.plan import FACTOR, RUNS, SMALL_CASE_JOBS, Run
+from intrada.benchmarks.plan import FACTOR, RACE, RUNS, SMALL_CASE_JOBS, Run
 from intrada.benchmarks.runs import Record, run_intrada, run_reference
 from intrada.case.read import read_case
 from intrada.case.write import write_case
@@ -69,6 +69,26 @@ def reference(name: str, case: Path, out: Path, settings: str = "{}") -> None:
     """Measure one run of the closed system MIP or of PyPSA."""
     chosen = BenchmarkSettings.model_validate_json(settings)
     _store(run_reference(RUNS[name], read_case(case), chosen), out)
+
+
+@app.command()
+def race(name: str, case: Path, out: Path, settings: str = "{}") -> None:
+    """Measure one of the ways to solve a case in PyPSA."""
+    from intrada.benchmarks.race import race as run
+
+    seconds = BenchmarkSettings.model_validate_json(settings).pypsa_seconds
+    with tempfile.TemporaryDirectory() as folder:
+        record = run(RACE[name], read_case(case), seconds, Path(folder) / "result")
+    _store({"run": f"PyPSA, {', '.join(RACE[name])}"} | record, out)
+
+
+@app.command()
+def race_table(out: Path, records: list[Path]) -> None:
+    """Join Intrada's run, which comes first, and those of PyPSA."""
+    table = pd.DataFrame({"run": "Intrada"} | _load(path) for path in records)
+    table = table[["run", "seconds", "peak_mb", "expected_cost", "violations"]]
+    write_csv(table.assign(hardware=_hardware()), out)
+    print(table.to_string(index=False, na_rep=""))
 
 
 @app.command()

@@ -51,11 +51,15 @@ def at_boundaries(values: Floats) -> Floats:
     return np.pad(0.5 * (values[:, 1:] + values[:, :-1]), ((0, 0), (1, 1)), constant_values=np.nan)
 
 
-def with_days_cut(system: System, plan: StoragePlan, cuts: list[int]) -> StoragePlan:
-    """The nearest plan in which each part of a day keeps its share of a limit on daily cycles."""
+def days_cut(system: System, cuts: list[int]) -> System:
+    """Each part of a day that is cut keeps its share of a limit on daily cycles."""
+    part = np.searchsorted(np.unique(cuts), np.arange(system.hours), side="right")
+    return system._replace(storages=system.storages._replace(day=system.storages.day + part))
+
+
+def within_cycles(system: System, plan: StoragePlan) -> StoragePlan:
+    """The nearest plan that keeps the limits on daily cycles."""
     storages, levels = system.storages, plan.level.copy()
-    day = storages.day + np.searchsorted(np.unique(cuts), np.arange(system.hours), side="right")
-    system = system._replace(storages=storages._replace(day=day))
     for k in np.flatnonzero(np.isfinite(storages.mean_discharge)).tolist():
         gained = levels[k, 1:] - storages.retention[k] * levels[k, :-1] - storages.inflow[k]
         turbine, pump = (

@@ -11,7 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from intrada.market.balances import add_at
-from intrada.market.horizon.seasonal import StoragePlan, at_boundaries, plan_storages, with_days_cut
+from intrada.market.horizon.seasonal import (
+    StoragePlan,
+    at_boundaries,
+    days_cut,
+    plan_storages,
+    within_cycles,
+)
 from intrada.market.iteration import Market
 from intrada.market.participants.storage import StoragePlants
 from intrada.market.participants.storage_steps import LEVEL
@@ -55,8 +61,9 @@ def slices(
         yield system._replace(edges=edges)
         return
     windows = _windows(edges.tolist(), system)
-    plan = with_days_cut(system, plan or plan_storages(system), [*edges, *np.ravel(windows)])
-    agreed, plan = _agree_on_edges(system, plan, windows, threads, show)
+    cuts = [*edges, *np.ravel(windows)]
+    plan = within_cycles(days_cut(system, cuts), plan or plan_storages(system))
+    agreed, plan = _agree_on_edges(days_cut(system, cuts), plan, windows, threads, show)
     for start, stop in zip([0, *edges], [*edges, system.hours], strict=True):
         part = _hours(system, plan, start, stop)
         yield part._replace(fleet=cut(system.fleet, agreed, start, stop))
@@ -138,7 +145,7 @@ def _agree_on_edges(
 
 
 def _clear_window(system: System) -> Window:
-    """At risk-neutral prices, and in a large case at the forecast."""
+    """At risk-neutral prices, and without the scenarios if they are most of the work."""
     system = system.without_errors() if mostly_scenarios(system) else system
     market, storages = Market(system), system.storages
     for _ in range(WINDOW_ITERATIONS):

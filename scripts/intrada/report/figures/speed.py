@@ -10,7 +10,6 @@ from intrada.report.exhibits import figure, table
 
 # The runs of Intrada that another solver answers too, and the name of that other run.
 RIVALS = {
-    "plain-week": ("European week,\nPyPSA", "plain-week-pypsa"),
     "plain-three-zones": ("Three zones,\nPyPSA", "plain-three-zones-pypsa"),
     "three-zones": ("Three zones,\nsystem MIP", "three-zones-mip"),
     "pglib": ("PGLib-UC,\nsystem MIP", "pglib-mip"),
@@ -99,6 +98,31 @@ def _draw_rivals(ax: Axes, runs: pd.DataFrame, column: str, label: str) -> None:
     ax.set_yticks(place, [name for name, _ in RIVALS.values()])
     ax.set(xlabel=label, ylim=(len(RIVALS) - 0.5, -0.5))
     ax.grid(False, axis="y")
+
+
+@table("benchmarks", "A deterministic European week, against PyPSA")
+def pypsa_race(benchmark_pypsa: pd.DataFrame) -> pd.DataFrame:
+    """Times run from the case in memory to a schedule. PyPSA's clustered dispatch has a generator
+    per zone and technology and no commitment, and its linearised commitment lets units be partly
+    on, so their costs are not those of a schedule that could run. The audit leaves out its rules on
+    ties."""
+    runs, ours = benchmark_pypsa, benchmark_pypsa.iloc[0]
+    finished = runs["expected_cost"].notna()
+    verdicts = np.select(
+        [~finished, runs["violations"].isna(), runs["violations"] > 0],
+        ["no schedule in time", "no schedule by unit", "fails"],
+        "passes",
+    )
+    return pd.DataFrame(
+        {
+            "Run": runs["run"],
+            "Time (s)": runs["seconds"],
+            "Time over Intrada's (ratio)": runs["seconds"] / ours["seconds"],
+            "Memory (MB)": runs["peak_mb"],
+            "Cost above Intrada's (%)": 100 * (runs["expected_cost"] / ours["expected_cost"] - 1),
+            "Audit": verdicts,
+        }
+    )
 
 
 @table("benchmarks", "PGLib-UC against the best known costs")
