@@ -73,5 +73,7 @@ def test_the_savings_cost_little_and_the_bound_still_holds(monkeypatch):
 def test_slices_shorter_than_a_day_keep_a_limit_on_daily_cycles():
     case = full_case(0, 60, hours=24)
     assert np.isfinite(case.storages["max_cycles"]).any()
-    result = intrada.solve(case, slice_hours=4, max_iterations=20, mip_finish="never", gap_tolerance=1)
+    result = intrada.solve(
+        case, slice_hours=4, max_iterations=20, mip_finish="never", gap_tolerance=1
+    )
     assert intrada.audit_result(case, result) == []

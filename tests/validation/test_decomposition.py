@@ -164,6 +164,7 @@ def measure(folder, command, changed=None, **options):
     return read_stored(out)
 
 
+@pytest.mark.slow
 def test_from_a_stored_study_to_every_figure_and_table(tmp_path):
     stored_study(tmp_path, intraday_starts=True)
     part = measure(tmp_path, step.runs, part=1, parts=4)
@@ -180,6 +181,7 @@ def test_from_a_stored_study_to_every_figure_and_table(tmp_path):
     assert {exhibit.name for exhibit in draw(tmp_path, EXHIBITS)} == EXHIBITS
 
 
+@pytest.mark.slow
 def test_the_hard_samples_hold_only_hard_models_and_get_verdicts_of_their_own(tmp_path):
     stored_study(tmp_path)
     units = pd.DataFrame({"name": ["base", "cycler", "idle", "slow"], "zone": "DE"})

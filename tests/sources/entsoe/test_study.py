@@ -43,6 +43,9 @@ def snakemake(folder, *targets):
     return run
 
 
+pytestmark = pytest.mark.slow
+
+
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     """The first run ends in a lasting outage of the server; the second has to resume."""
