@@ -65,7 +65,8 @@ def price_methods(
 def price_methods_gaps(method_summary: pd.DataFrame, method_history: pd.DataFrame) -> Figure | None:
     """Demand less supply in the largest intraday zone, summed with its sign over hours and
     scenarios, as a share of the expected forecast errors of one sign. The scale is linear near
-    zero. The default method's commitments are fractional."""
+    zero. Thin lines are single iterations, and bold ones their mean over the last 20. The default
+    method's commitments are fractional."""
     if method_history["positive_signed"].isna().all():
         return None
     drawing, panels = style.subplots(1, 2, style.PAGE, 2.4, sharey=True)
@@ -74,7 +75,9 @@ def price_methods_gaps(method_summary: pd.DataFrame, method_history: pd.DataFram
         for run, label in _names(method_summary).items():
             own = steps[steps["run"] == run]
             gap = 100 * own[f"{key}_signed"]
-            panel.plot(own["iteration"], gap, label=label, linewidth=0.7, **_LOOKS[run])
+            panel.plot(own["iteration"], gap, linewidth=0.4, alpha=0.4, **_LOOKS[run])
+            mean = [gap[own["iteration"].between(k - 19, k)].mean() for k in own["iteration"]]
+            panel.plot(own["iteration"], mean, label=label, **_LOOKS[run])
         panel.set_yscale("symlog", linthresh=1.0)
         panel.set(title=_BALANCES[key].capitalize(), xlabel="Iteration (count)")
     panels[0].set_ylabel("Signed gap (%)")
