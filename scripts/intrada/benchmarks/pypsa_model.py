@@ -58,7 +58,7 @@ def optimise(
     return bool(found)
 
 
-def _hourly(values: Floats, names: pd.Index) -> pd.DataFrame:
+def _hourly(values: np.ndarray, names: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(values.T, columns=names)
 
 
