@@ -9,6 +9,8 @@ from support.cases import hourly, random_case, tiny_case
 import intrada
 from intrada.benchmarks.exactness import judge_small_case
 from intrada.benchmarks.small_cases import Shape
+from intrada.case.arrays import to_system
+from intrada.market.balances import build_nodes
 
 CASES = Path(__file__).parents[1] / "data" / "market"
 
@@ -122,3 +124,9 @@ def test_seeded_cases(seed, shape):
     assert found["bound_above_hull"] == pytest.approx(0, abs=1e-4)
     assert found["price_distance"] <= 0.1
     assert found["violations"] == 0
+
+
+def test_a_dear_backstop_does_not_size_the_price_steps():
+    units = [{"p_max": 100, "marginal_cost": cost} for cost in (10, 20, 30, 1e6)]
+    nodes = build_nodes(to_system(tiny_case(units, [150, 250]), 0.8, 0.0))
+    assert nodes.typical_price == pytest.approx((10 + 20 + 30 + 20 * 20) / 4)

@@ -9,6 +9,9 @@ from intrada.system import Fleet, Floats, Ints, System
 
 # €/MWh; sizes the steps where no unit has a cost. Any usual price serves.
 USUAL_PRICE = 30.0
+# Times the median cost, at which a unit's cost is cut off in the typical price. No European unit is
+# so dear, while the backstops of PGLib-UC's California would make every step 40 times too long.
+DEAREST = 20.0
 RESERVES = ("reserve_up", "reserve_down")
 
 
@@ -96,14 +99,19 @@ def build_nodes(system: System) -> Nodes:
     high = fleet.high.mean(axis=1)
     capacity = np.minimum(high, np.abs(zones.load).sum(axis=0).mean())
     fixed = fleet.no_load_cost + step_costs(fleet, high[:, None])[:, 0]
-    costs = np.abs(fleet.marginal_cost.mean(axis=1) + fixed / np.maximum(high, 1e-9)) @ capacity
-    typical = max(costs / capacity.sum(), 0.01) if costs and capacity.any() else USUAL_PRICE
+    costs = np.abs(fleet.marginal_cost.mean(axis=1) + fixed / np.maximum(high, 1e-9))
+    typical = _typical_price(costs, capacity) if costs @ capacity else USUAL_PRICE
     size = np.maximum(np.abs(zones.load), zones.feed_in).mean(axis=1)
     size = np.maximum(size, np.bincount(fleet.zone, capacity, len(size)))
     size = np.maximum(size, 0.2 * size.mean() + 1e-3)  # a transit zone has no size of its own
-    return Nodes(
-        np.append(0, np.cumsum(counts)), zone, weight, demand, up, down, size, float(typical)
-    )
+    return Nodes(np.append(0, np.cumsum(counts)), zone, weight, demand, up, down, size, typical)
+
+
+def _typical_price(costs: Floats, capacity: Floats) -> float:
+    """The mean cost of the capacity, in which a unit far above the margin counts as less dear."""
+    median = np.quantile(costs, 0.5, weights=capacity, method="inverted_cdf")
+    counted = np.minimum(costs, DEAREST * median) if median else costs
+    return max(float(counted @ capacity / capacity.sum()), 0.01)
 
 
 def step_costs(fleet: Fleet, output: Floats, unit: Ints | slice = slice(None)) -> Floats:

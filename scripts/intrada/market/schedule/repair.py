@@ -1,6 +1,7 @@
 """Repair: from fractional commitments to whole ones that cover the load."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from intrada.market.participants.bids import Unserved
 from intrada.market.participants.units.commitments import ON
 from intrada.market.schedule.dispatch import columns, dispatch, is_huge, is_small
 from intrada.market.schedule.local_search import improve
-from intrada.system import FORCED_OFF, FORCED_ON, FREE, Flags, Ints
+from intrada.system import FORCED_OFF, FORCED_ON, FREE, Flags, Floats, Ints
 
 # These trade time against cost, and were chosen by trial on European weeks and on random cases.
 DIVE_STEPS = 30  # groups in which the fractional rows are fixed; a quarter as many in a huge case
@@ -20,6 +21,7 @@ IMPACT = 0.03  # share of a zone's size that moves its price by the price scale,
 SMALL_DESCENTS, LARGE_DESCENTS = 12, 4  # most rounds of local search
 EFFORT = 250_000  # columns of the dispatch × tries in a row that may gain nothing
 MOST_PATIENCE = 50  # such tries, however small the case
+MARGIN = 1.5  # times the first dive's largest shortage, which later dives aim above the need
 SETTLING = 20  # iterations before another dive
 
 
@@ -54,10 +56,10 @@ def dive(market: Market, order: Ints, iterations: int = DIVE_EVERY) -> None:
             market.iterate()
 
 
-def descend(market: Market, order: Ints) -> Repaired:
+def descend(market: Market, order: Ints, start: Repaired | None = None) -> Repaired:
     """Dispatch and local search in turn. A large case goes on only for its unserved energy."""
     small, rows = is_small(market), market.units.rows
-    best, asked = dispatched(market), order
+    best, asked = start or dispatched(market), order
     for _ in range(SMALL_DESCENTS if small else LARGE_DESCENTS):
         changed = improve(market, asked) if len(asked) else np.zeros(1, dtype=bool)
         if not changed.any():
@@ -80,7 +82,12 @@ def repair(
     order, small = slow_first(market), is_small(market)
     fractional = market.snapshot()
     dive(market, order, 4 * DIVE_EVERY if small else DIVE_EVERY)
-    best = descend(market, order)
+    first = dispatched(market)
+    short = market[Unserved].by_node()
+    if len(missing := market.missing.reserve_up):
+        short += missing.clip(0.0)
+    margin = MARGIN * short.max(axis=1, keepdims=True)
+    best = descend(market, order, first)
     # Tries are cheap in a small case, and needed: it cannot average its rounding errors out.
     patience = min(max(EFFORT // columns(market), 1), MOST_PATIENCE)
     tolerance /= 2 if small else 1
@@ -90,16 +97,30 @@ def repair(
         if (close and market.uncovered().max() < 1e-3) or retry - last_gain > patience:
             break
         show(f"repair, try {retry + 2}")
-        if retry % 4 == 3:
+        if retry % 4 == (0 if margin.any() else 3):
             fractional()
-        found = _dive_again(market, order, random)
+        with _aiming_above(market, margin):
+            _dive_again(market, order, random)
+        found = descend(market, order)
         if found.score < best.score - 1e-6 * abs(best.score):
             best, last_gain = found, retry
         best.restore()
     return best
 
 
-def _dive_again(market: Market, order: Ints, random: np.random.Generator) -> Repaired:
+@contextmanager
+def _aiming_above(market: Market, margin: Floats) -> Iterator[None]:
+    """Raise each node's need for upward reserve by so many MW, or else its demand."""
+    demand, reserve = market.nodes.demand, market.nodes.reserve_up
+    usual = demand.copy(), reserve.copy()
+    demand += margin * (reserve == 0 if len(reserve) else True)
+    if len(reserve):
+        reserve += margin * (reserve > 0)
+    yield
+    demand[:], reserve[:] = usual
+
+
+def _dive_again(market: Market, order: Ints, random: np.random.Generator) -> None:
     """Free some of the rows, and dive in a new order."""
     market.undecided |= random.random(len(order)) < 0.5
     _turn_one_switch(market, random)
@@ -107,7 +128,6 @@ def _dive_again(market: Market, order: Ints, random: np.random.Generator) -> Rep
         market.iterate()
     order = order[np.argsort(np.arange(len(order)) * random.uniform(0.5, 1.5, len(order)))]
     dive(market, order, 2 * DIVE_EVERY)
-    return descend(market, order)
 
 
 def _turn_one_switch(market: Market, random: np.random.Generator) -> None:
