@@ -54,7 +54,9 @@ def mip_finish(
     found = mip.solve(start, np.abs(blend - start) > OPEN, _part_limit(tolerance))
     proved = False
     if whole:
-        most = np.inf if settings.mip_finish == "always" else WORK_TO_TOLERANCE
+        # Where plants weigh risk, the result is no optimum anyway, and a long proof is wasted.
+        most = WORK_TO_OPTIMUM if market.risk and market.risk.averse else WORK_TO_TOLERANCE
+        most = np.inf if settings.mip_finish == "always" else most
 
         def enough(checks: int, gap: float) -> bool:
             work = checks * mip.row_count
