@@ -22,7 +22,7 @@ from intrada.market.iteration import Market
 from intrada.market.participants.storage import StoragePlants
 from intrada.market.participants.storage_steps import LEVEL
 from intrada.market.schedule.repair import descend, dive, slow_first
-from intrada.market.size import mostly_scenarios, solved_whole
+from intrada.market.size import solved_whole
 from intrada.settings.market import MarketSettings
 from intrada.system import Floats, Ints, System
 from intrada.thermal.edges import HOURLY, Witness, cut, witness
@@ -145,8 +145,7 @@ def _agree_on_edges(
 
 
 def _clear_window(system: System) -> Window:
-    """At risk-neutral prices, and without the scenarios if they are most of the work."""
-    system = system.without_errors() if mostly_scenarios(system) else system
+    """At risk-neutral prices."""
     market, storages = Market(system), system.storages
     for _ in range(WINDOW_ITERATIONS):
         market.iterate()

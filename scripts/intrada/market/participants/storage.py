@@ -191,7 +191,9 @@ class StoragePlants(Participant):
         return self.expected(value[:, None])[:, 0]
 
     def rough_value(self, price: Balances) -> float:
-        """The present schedules stand in for the best ones."""
+        """With side limits, the present schedules stand in for the best ones."""
+        if not len(self.limits.copy):
+            return super().rough_value(price)
         return float(self.losses(price) @ self.nodes.weight[self.node])
 
     def make_feasible(self, price: Balances) -> None:
