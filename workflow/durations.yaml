@@ -8,8 +8,8 @@ studies:
   europe-2018: 25
   europe-2019: 25
   paper-2014: 25
-  europe-2024: 240 # estimated
-  winter-2026: 75 # estimated
+  europe-2024: 90 # estimated
+  winter-2026: 30 # estimated
   as-published: 4
   paper-method: 10
   paper-method-year: 100000 # estimated

@@ -9,7 +9,7 @@ from intrada.system import Fleet, Floats, Ints, System
 
 # €/MWh; sizes the steps where no unit has a cost. Any usual price serves.
 USUAL_PRICE = 30.0
-# Times the median cost, at which a unit's cost is cut off in the typical price. No European unit is
+# Times the median cost, at which a cost is cut off in the typical price. Hardly a European unit is
 # so dear, while the backstops of PGLib-UC's California would make every step 40 times too long.
 DEAREST = 20.0
 RESERVES = ("reserve_up", "reserve_down")
