@@ -45,7 +45,9 @@ def test_the_help_states_the_true_defaults():
 
 def test_solve_then_audit_then_schedule(command, tmp_path):
     solved, planned = tmp_path / "solved", tmp_path / "planned"
-    code, text = command("solve", CASE, "--out", solved, "--beta", 0, "--slice-hours", 24)
+    code, text = command(
+        "solve", CASE, "--out", solved, "--beta", 0, "--slice-hours", 24, "--mip-finish", "never"
+    )
     assert (code, "expected_cost" in text) == (0, True)
     settings = json.loads((solved / "summary.json").read_text())["settings"]
     assert (settings["beta"], settings["slice_hours"]) == (0, 24)
