@@ -47,7 +47,7 @@ def proximal(market: Market, settings: MarketSettings, history: History) -> Mult
 
 
 def start_of(system: System, settings: MarketSettings) -> Market | None:
-    """The market without forecast errors, where that saves iterations with them."""
+    """The market without forecast errors, where it is a cheaper start than merit orders."""
     if settings.price_method != "proximal" or not mostly_scenarios(system):
         return None
     certain = Market(system.without_errors())
