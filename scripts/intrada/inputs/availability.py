@@ -14,9 +14,9 @@ from intrada.sources.record import Record
 
 # Weeks over which a fleet's peak output shows what it could have produced. The more often a fuel
 # is out of the money, the longer it takes.
-WINDOW = {"nuclear": 1, "lignite": 3, "oil_shale": 9, "hard_coal": 3, "gas": 3}
+WINDOW = {"nuclear": 1, "lignite": 3, "oil_shale": 9, "hard_coal": 5, "gas": 5}
 # The quantile of a week's output that counts as its limit. Base load is there most of the time.
-QUANTILE = {"nuclear": 0.7, "lignite": 0.6, "oil_shale": 0.85, "hard_coal": 0.85, "gas": 0.98}
+QUANTILE = {"nuclear": 0.7, "lignite": 0.6, "oil_shale": 0.85, "hard_coal": 0.98, "gas": 0.98}
 SAVING_QUANTILE = 0.95  # for reactors that run below their limit to save fuel
 PEAKERS_OFFERED = 0.25  # share of them in the market; the others stand by as slow reserve
 FIRM_IMPORTS = 0.7  # share of its borders that a zone can count on at its peak

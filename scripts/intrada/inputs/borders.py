@@ -18,7 +18,7 @@ EXPORT_CUT_AT_FULL_WIND = 0.6
 UNLIMITED = 10000  # MW: a border inside one bidding zone
 # The same share between bidding zones. In the meshed grid, borders share the same lines, and in
 # summer these are warmer and being maintained.
-MESHED_SHARE = (0.66, 0.45)  # in midwinter and midsummer
+MESHED_SHARE = (0.62, 0.38)  # in midwinter and midsummer
 INNER_SHARE = 0.75  # within a country
 DIRECT_SHARE = 0.85  # of a direct-current link
 OFTEN, AT_MOST = 0.6, 0.95  # quantiles of a week's schedule

@@ -12,7 +12,7 @@ from intrada.sources.facts import read_facts
 from intrada.sources.record import MARKET_TIME, Record, country_of
 
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-PEAK_QUANTILE = 0.98  # of observed output: the power that a fleet reaches all at once
+PEAK_QUANTILE = 0.96  # of observed output: the power that a fleet reaches all at once
 RELEASE_WINDOW = 3  # weeks
 MINIMUM_FLOW_WINDOW = 3  # weeks
 MINIMUM_FLOW_QUANTILE = 0.02

@@ -12,7 +12,7 @@ from intrada.sources.record import Record
 # Weeks over which a fleet's lowest output shows what it must produce whatever the price. In a
 # single dear week even the lowest output is the market's choice.
 WINDOW = {"nuclear": 3, "lignite": 5, "oil_shale": 9, "hard_coal": 9, "gas": 5, "oil": 9}
-QUANTILE = 0.05
+QUANTILE = 0.02
 CHP_QUANTILE = 0.3  # for a gas fleet with known CHP units, which follow heat through the day
 HEAT_LED_LOAD = 0.7  # share of capacity at which a CHP or gas unit covers its heat demand
 

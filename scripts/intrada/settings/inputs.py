@@ -82,7 +82,7 @@ class InputSettings(Section):
     )
     causes: Causes = Causes()
     headroom: float = Field(
-        0.0, ge=0, le=1, description="gas-fired capacity available above the observed peak output"
+        0.15, ge=0, le=1, description="gas-fired capacity available above the observed peak output"
     )
     reserve_share: float = Field(0.04, ge=0, le=0.2, description="reserve, as a share of peak load")
     reserve_market: list[str] | Literal["all"] = Field(
