@@ -8,7 +8,7 @@ from intrada.market.iteration import Market
 from intrada.market.prices.exact import exact_prices
 from intrada.market.prices.history import History
 from intrada.market.prices.method import PriceMethod
-from intrada.market.prices.proximal import proximal, start_of
+from intrada.market.prices.proximal import proximal
 from intrada.market.prices.subgradient import subgradient
 from intrada.market.schedule.mip_finish import mip_finish
 from intrada.market.schedule.outcome import read_outcome
@@ -33,7 +33,7 @@ def clear(
 
     # Iterate until the plants' answers meet the balances. The multipliers are the prices.
     with _timed(notes, "prices"):
-        market = Market(system, threads, start_of(system, settings))
+        market = Market(system, threads)
         multipliers = PRICE_METHODS[settings.price_method](market, settings, history)
         multipliers, blend = exact_prices(market, multipliers, settings)
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from intrada.market.auction import SCALE, Auction
 from intrada.market.balances import Balances
-from intrada.market.participants.base import Participant
 from intrada.market.participants.blocks import UnitBlocks
 from intrada.market.participants.storage import StoragePlants
 from intrada.market.participants.units.fleet import ThermalUnits
@@ -27,28 +26,19 @@ EDGE_ITERATIONS = 10  # iterations between fixing the levels at the edges and re
 
 
 class Market(Auction):
-    def __init__(self, system: System, threads: int = 1, start: "Market | None" = None) -> None:
-        """It begins with merit orders, or where a `start` without forecast errors stands."""
-        super().__init__(system, Participant if start else UnitBlocks)
-        self.sweep(0 if start else START_SWEEPS)
+    def __init__(self, system: System, threads: int = 1) -> None:
+        """It begins at the prices of the merit orders."""
+        super().__init__(system, UnitBlocks)
+        self.sweep(START_SWEEPS)
         self.units = units = ThermalUnits(system, self.nodes, threads)
         self.seat(units)
-        if start:
-            for name in ("energy", *self.reserves):
-                getattr(self.price, name)[:] = getattr(start.price, name)[self.nodes.zone]
-            for party, certain in zip(self.participants, start.participants, strict=True):
-                party.adopt(certain)
-            self.sweep(2 * SWEEPS)
-        else:
-            units.impose(self.price)
+        units.impose(self.price)
         self.risk = RiskEquilibrium(self, units) if system.zones.intraday.any() else None
         self.hedged = False  # whether the iterations weigh risk and clear day-ahead sales
         rows = len(units.rows.unit)
         # What aversion to risk adds to the cost of an on-hour and of headroom; see `freeze_risk`.
         self.risk_cost = np.zeros((rows, 2, system.hours))
         self.neutral_water_value = self._end_values()  # by copy, in the first and the last hour
-        # The mean of their shares of (M16), which the bound uses.
-        self._share = self[StoragePlants].bound_share = self[StoragePlants].limits.share.copy()
         self.iterations = 0
         self.undecided = np.ones(rows, dtype=bool)  # rows that repair has not yet fixed
         self._activity, self._last_price = self.nodes.zeros(), self.price.copy()
@@ -84,7 +74,7 @@ class Market(Auction):
             self.units.weight[self.risk.units] = self.risk.sellers.weight[: len(self.risk.units)]
         else:
             self.neutral_water_value += AVERAGING * (self._end_values() - self.neutral_water_value)
-            self._share += AVERAGING * (self[StoragePlants].limits.share - self._share)
+            self[StoragePlants].average_shares(AVERAGING)
         self.iterations += 1
         return (lambda: self.dual_value(price, value)) if everyone else None
 
@@ -131,7 +121,7 @@ class Market(Auction):
             values[plants.traded].reshape(*storages, values.shape[1])
             for values in (plants.edge_price, self.neutral_water_value)
         )
-        return BoundPrices(price.energy, up, down, level_price, water_value, self._share)
+        return BoundPrices(price.energy, up, down, level_price, water_value, plants.mean_share)
 
     def uncovered(self) -> Floats:
         """`RiskEquilibrium.uncovered` for all zones."""

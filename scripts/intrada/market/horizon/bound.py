@@ -42,7 +42,7 @@ def certify(
     for kind in roster.PARTICIPANTS:
         party = kind(system, nodes)
         if isinstance(party, StoragePlants):
-            party.bound_share = _reserve_shares(parts, party)
+            party.mean_share = _reserve_shares(parts, party)
             party.edge_price[party.traded] = level_price.reshape(
                 party.edge_price[party.traded].shape
             )

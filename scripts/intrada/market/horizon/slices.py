@@ -61,9 +61,9 @@ def slices(
         yield system._replace(edges=edges)
         return
     windows = _windows(edges.tolist(), system)
-    cuts = [*edges, *np.ravel(windows)]
-    plan = within_cycles(days_cut(system, cuts), plan or plan_storages(system))
-    agreed, plan = _agree_on_edges(days_cut(system, cuts), plan, windows, threads, show)
+    with_cut_days = days_cut(system, [*edges, *np.ravel(windows)])
+    plan = within_cycles(with_cut_days, plan or plan_storages(system))
+    agreed, plan = _agree_on_edges(with_cut_days, plan, windows, threads, show)
     for start, stop in zip([0, *edges], [*edges, system.hours], strict=True):
         part = _hours(system, plan, start, stop)
         yield part._replace(fleet=cut(system.fleet, agreed, start, stop))

@@ -1,6 +1,6 @@
 """What the market asks of a participant. Equations (M1), (M2), ... are those of docs/method.md."""
 
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,9 +44,6 @@ class Participant:
 
     def enter(self, merit: MeritOrder, first_offer: int) -> None:
         """Give its offers their quantities."""
-
-    def adopt(self, certain: Self) -> None:
-        """Begin in every scenario where it stands in the same market without forecast errors."""
 
     def size_steps(self, sweep: Sweep) -> None:
         """Choose its step sizes, (M6), and add them to `sweep.slope`."""

@@ -1,6 +1,6 @@
 """Market coupling: flows that follow price differences, within the lines' transfer limits."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -64,10 +64,6 @@ class Network(Participant):
         # What is traded day-ahead on those borders is financial, and left to the risk equilibrium.
         self.forward = links(again, *(np.cumsum(intraday) - 1)[pairs[again].T.copy()])
         self.state = tuple(links.flow for links in self.links.values())
-
-    def adopt(self, certain: Self) -> None:
-        for links in self.links.values():
-            links.flow[:] = certain.links["day_ahead"].flow[links.border]
 
     def size_steps(self, sweep: Sweep) -> None:
         for name, links in self.links.items():

@@ -1,6 +1,5 @@
 """The storages as a participant."""
 
-from typing import Self
 
 import numpy as np
 
@@ -77,7 +76,7 @@ class StoragePlants(Participant):
         self.each, self.traded = [each[k] for k in storage], system.intraday_storages[storage]
         # What a level costs just before each inner edge, by copy; see `Certificate.level_price`.
         self.edge_price = np.zeros((len(node), len(system.edges)))
-        self.bound_share: Floats | None = None  # like `limits.share`; see `best_value`
+        self.mean_share: Floats | None = limits.share.copy()  # over iterations; see `best_value`
         self.state = self.schedule, self.water_value, side_cost, *limits
 
     @property
@@ -119,13 +118,9 @@ class StoragePlants(Participant):
         self.schedule[:, LEVEL, -1] = storages.final_level[self.storage]
         return were_free
 
-    def adopt(self, certain: Self) -> None:
-        self.schedule[:] = certain.schedule[self.storage]
-        self.water_value[:] = certain.water_value[self.storage]
-        self.end_level = certain.end_level
-        row = certain.copies.side_row[self.storage[self.limits.copy]]
-        self.limits.share[:] = certain.limits.share[row - 1]
-        self.copies.side_cost[1:] = certain.copies.side_cost[row]
+    def average_shares(self, weight: float) -> None:
+        if self.mean_share is not None:
+            self.mean_share += weight * (self.limits.share - self.mean_share)
 
     def size_steps(self, sweep: Sweep) -> None:
         storages = self.system.storages
@@ -166,9 +161,9 @@ class StoragePlants(Participant):
                     add_at(getattr(supply, name), self.node[self.limits.copy], held)
 
     def best_value(self, price: Balances) -> Floats:
-        """Exact, but for reserves that would take too many LPs. Those are paid by `bound_share`."""
+        """Exact, but for reserves that would take too many LPs. Those are paid by `mean_share`."""
         value, level_cost = np.zeros(len(self.node)), np.zeros(self.system.hours)
-        shares = self.bound_share if self.limits.held[0].size > EXACT_RESERVES else None
+        shares = self.mean_share if self.limits.held[0].size > EXACT_RESERVES else None
         for copy, (storage, node) in enumerate(zip(self.each, self.node, strict=True)):
             level_cost[self.system.edges - 1] = self.edge_price[copy]
             energy, on_level, row = price.energy[node], level_cost, self.copies.side_row[copy] - 1

@@ -10,9 +10,8 @@ from intrada.market.iteration import Market
 from intrada.market.prices.answers import UnitAnswers
 from intrada.market.prices.history import History
 from intrada.market.prices.method import Multipliers
-from intrada.market.size import mostly_scenarios
 from intrada.settings.market import MarketSettings
-from intrada.system import States, System
+from intrada.system import States
 
 # Iterations over which prices are averaged. Each unit answers at least four times in them.
 WINDOW = 20
@@ -20,8 +19,6 @@ WINDOW = 20
 LOW_PRICE = 10.0
 # Closing iterations in which a unit solver other than dp answers. Each costs a MIP per unit.
 NESTED_ITERATIONS = 5
-# Iterations without forecast errors; by then prices drift less than the errors will move them.
-CERTAIN_ITERATIONS = 40
 
 
 def proximal(market: Market, settings: MarketSettings, history: History) -> Multipliers:
@@ -44,16 +41,6 @@ def proximal(market: Market, settings: MarketSettings, history: History) -> Mult
         price = _mean_price(market, answers, history)
         notes |= solvers.counts
     return Multipliers(price, neutral_price, {"iterations": float(market.iterations), **notes})
-
-
-def start_of(system: System, settings: MarketSettings) -> Market | None:
-    """The market without forecast errors, where it is a cheaper start than merit orders."""
-    if settings.price_method != "proximal" or not mostly_scenarios(system):
-        return None
-    certain = Market(system.without_errors())
-    for _ in range(CERTAIN_ITERATIONS):
-        certain.iterate()
-    return certain
 
 
 def drift_between(market: Market, before: Balances, after: Balances, zone: int) -> float:

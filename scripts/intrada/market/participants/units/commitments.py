@@ -84,13 +84,6 @@ def commit(rows: Commitments, row: int, new: Floats, merit: MeritOrder, outputs:
 
 
 @kernel
-def adopt_states(rows: Commitments, states: Floats, merit: MeritOrder, outputs: Outputs) -> None:
-    """Give every row its unit's state."""
-    for row, unit in enumerate(rows.unit):
-        commit(rows, row, states[unit], merit, outputs)
-
-
-@kernel
 def ramp_limits(rule: Rule, size: float) -> tuple[float, float, float, float]:
     """Ramp up, ramp down, start-up and shut-down limit, none above the unit's size."""
     size = max(size, rule.initial_output) if rule.initial_output > 0.0 else size

@@ -1,7 +1,6 @@
 """The thermal units as a participant."""
 
 from collections.abc import Sequence
-from typing import Self
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from intrada.market.participants.units.columns import add_output_columns
 from intrada.market.participants.units.commitments import (
     ON,
     START_COST,
-    adopt_states,
     build_commitments,
 )
 from intrada.market.participants.units.convex import UP, is_convex
@@ -94,12 +92,6 @@ class ThermalUnits(Participant):
     def impose(self, price: Balances, on: States | None = None) -> None:
         if not self.round(np.arange(len(self.rows.unit)), price, on=on):
             raise SolverError("A unit has no feasible commitment within the edges of its slice.")
-
-    def adopt(self, certain: Self) -> None:
-        adopt_states(self.rows, certain.rows.state, self.merit, self.outputs)
-        copy = np.searchsorted(certain.outputs.unit, self.outputs.unit)
-        self.outputs.output[:] = certain.outputs.output[copy]
-        self.outputs.multiplier[:] = certain.outputs.multiplier[copy]
 
     def _view(self, price: Balances, on: States | None) -> View:
         forced = self.forced if on is None else np.where(on, FORCED_ON, FORCED_OFF).astype(np.int8)
