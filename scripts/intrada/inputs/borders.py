@@ -21,8 +21,8 @@ UNLIMITED = 10000  # MW: a border inside one bidding zone
 MESHED_SHARE = (0.62, 0.38)  # in midwinter and midsummer
 INNER_SHARE = 0.75  # within a country
 DIRECT_SHARE = 0.85  # of a direct-current link
-OFTEN, AT_MOST = 0.6, 0.95  # quantiles of a week's schedule
-REVERSIBLE = 0.3  # share of the opposite schedule that a line could surely have carried
+OFTEN, AT_MOST = 0.7, 0.95  # quantiles of a week's schedule
+REVERSIBLE = 0.1  # share of the opposite schedule that a line could surely have carried
 # Italy's residual load over its mean, and the share of its import capacity that is then left.
 ITALIAN_IMPORTS = ((0.4, 0.95), (0.15, 1.0))
 

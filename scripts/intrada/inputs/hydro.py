@@ -19,7 +19,7 @@ MINIMUM_FLOW_QUANTILE = 0.02
 LAYERED = 1500.0  # MW of turbines from which a zone has a base and a peak reservoir
 BASE_QUANTILE = 0.6
 SMALLEST = 50.0  # MW
-ELASTIC = 0.3  # share of their mean output that seasonal reservoirs bid at their water value
+ELASTIC = 0.5  # share of their mean output that seasonal reservoirs bid at their water value
 
 
 class Hydro(NamedTuple):

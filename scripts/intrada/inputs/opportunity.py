@@ -12,7 +12,7 @@ from intrada.inputs.weeks import Weeks
 from intrada.sources.record import Record, country_of
 
 COMBINED_CYCLE_EFFICIENCY = 0.52
-WATER_VALUE = 0.28  # at the usual filling and release
+WATER_VALUE = 0.24  # at the usual filling and release
 USUAL_FILLING = 0.65
 # The change of the value's logarithm from empty to full, and from the mean release to twice it.
 FILLING_SLOPE, RELEASE_SLOPE = -2.0, 1.8
