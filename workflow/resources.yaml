@@ -16,7 +16,7 @@ causes: {mem_mb: 2000, runtime: 60}
 
 decomposition_part: {mem_mb: 3000, runtime: 60}
 decomposition_sweep: {mem_mb: 3000, runtime: 60}
-benchmark_solve: {mem_mb: 8000, runtime: 30}
+benchmark_solve: {mem_mb: 10000, runtime: 30}
 benchmark_reference: {mem_mb: 11000, runtime: 30}
 benchmark_units: {mem_mb: 3000, runtime: 15}
 benchmark_year: {mem_mb: 3000, runtime: 15}

@@ -8,7 +8,7 @@ from support.cases import hourly, tiny_case
 
 from intrada.benchmarks.pglib import against_best_known
 from intrada.benchmarks.plan import RUNS
-from intrada.benchmarks.rows import summary_table
+from intrada.benchmarks.rows import Measurements, summary_table
 from intrada.benchmarks.unserved import avoidable_unserved
 from intrada.benchmarks.year import job_totals
 from intrada.report.draw import draw
@@ -50,14 +50,24 @@ def test_a_missed_target_and_a_time_limit_are_shown(tmp_path):
     year = common | {f"{m}_{kind}": -0.002 for m in DEMANDS for kind in ("signed", "absolute")}
     year |= dict.fromkeys(["jobs", "job_seconds", "slices_missing_tolerance"], 1)
     year |= {"lost_opportunity_cost": 1.0, "unserved_energy": 0.0}
-    units = pd.DataFrame({"dp_seconds": [0.001], "closed_seconds": [0.4], "fell_back": [0]})
+    year["study"] = "a year"
+    units = pd.DataFrame({"dp_seconds": [0.0001, 0.001], "closed_seconds": 0.4, "fell_back": 0})
+    units["sample"] = ["fleet", "reserves"]
+    ways = ["Intrada", "PyPSA, clustered, simplex", "PyPSA, clustered, ipm", "PyPSA, rolling, MIP"]
+    race = pd.DataFrame({"run": ways, "seconds": [2, 5, 1, 3], "expected_cost": [9, 8, None, 9]})
+    kernel = {"traffic": 5.0, "packed": 3, "arithmetic": 4}
+    kernels = {"copy": 20.0, "storages": kernel, "units": kernel}
+    first_use = {"starter": 21.0, "quick": 80.0}
 
-    table = summary_table(year, runs, units, 0.1)
+    table = summary_table(Measurements(year, runs, units, race, first_use, kernels, 0.1))
     rows = table.set_index("measure")
     assert rows["met"]["Cost above the bound, winter, deterministic"] == "no"
     assert rows["met"]["Cost above the bound, winter, beta 0"] == "yes"
     assert rows["met"]["Net imbalance, day-ahead"] == "no"
     assert rows["value"]["Three zones against PyPSA: speed"] == 60
+    assert rows["value"]["Against PyPSA's clustered dispatch: speed"] == 2.5
+    assert rows["met"].filter(like="dp against closed").tolist() == ["yes", "no"]
+    assert rows["met"].filter(like="First").tolist() == ["no", "yes"]
     assert rows["met"]["PGLib-UC: cost above the system MIP"] == ""
     assert "reached its time limit" in rows["note"]["Three zones against PyPSA: speed"]
 

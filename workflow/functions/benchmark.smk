@@ -31,5 +31,11 @@ def audit_of_year(wildcards):
     return f"results/{settings('benchmark').benchmark.year}/stochastic/audit.json"
 
 
+def reading_of_year(wildcards):
+    """The job record of the step that read the year's files."""
+    inputs = settings(settings("benchmark").benchmark.year).inputs
+    return f"{DOWNLOADS}/logs/{inputs.source}-{inputs.year}.tsv"
+
+
 def market_of_year(wildcards):
     return settings(settings("benchmark").benchmark.year).market.model_dump_json()

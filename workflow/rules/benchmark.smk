@@ -101,7 +101,6 @@ rule benchmark_units:
         **needs("benchmark_units"),
     params:
         study=subpath(input.year, ancestor=2),
-        downloads=str(DOWNLOADS),
         settings=benchmark_section("benchmark", "unit_sample", "seed"),
         market=market_of_year,
     shell:
@@ -123,10 +122,45 @@ rule benchmark_year:
         **needs("benchmark_year"),
     params:
         study=subpath(input.year, ancestor=2),
-        downloads=str(DOWNLOADS),
+        reading=reading_of_year,
     shell:
-        "intrada step benchmark year {params.study:q} {params.downloads:q} {output.record:q}"
+        "intrada step benchmark year {params.study:q} {params.reading:q} {output.record:q}"
         " > {log:q} 2>&1"
+
+
+rule benchmark_first_use:
+    input:
+        warm=rules.benchmark_warm_up.output.marker,
+    output:
+        record="results/benchmark/first_use.json",
+    log:
+        "results/benchmark/logs/first_use.log",
+    conda:
+        ENVIRONMENT
+    threads: ALONE
+    resources:
+        **needs("benchmark_solve"),
+    shell:
+        "intrada step benchmark first-use {output.record:q} > {log:q} 2>&1"
+
+
+rule benchmark_kernels:
+    input:
+        case=benchmark_case("zones"),
+        warm=rules.benchmark_warm_up.output.marker,
+    output:
+        record="results/benchmark/kernels.json",
+    log:
+        "results/benchmark/logs/kernels.log",
+    conda:
+        ENVIRONMENT
+    threads: ALONE
+    resources:
+        **needs("benchmark_solve"),
+    params:
+        case=subpath(input.case, parent=True),
+    shell:
+        "intrada step benchmark kernels {params.case:q} {output.record:q} > {log:q} 2>&1"
 
 
 rule benchmark:
@@ -134,6 +168,8 @@ rule benchmark:
         runs=expand("results/benchmark/runs/{name}.json", name=benchmark_plan.RUNS),
         units=rules.benchmark_units.output.table,
         year=rules.benchmark_year.output.record,
+        first_use=rules.benchmark_first_use.output.record,
+        kernels=rules.benchmark_kernels.output.record,
         race="results/benchmark/tables/benchmark_pypsa.csv",
     output:
         summary="results/benchmark/tables/benchmark.csv",

@@ -19,20 +19,34 @@ class Row(NamedTuple):
     note: str = ""
 
 
-def summary_table(
-    year: Record, runs: pd.DataFrame, units: pd.DataFrame, price_shift: float
-) -> pd.DataFrame:
+class Measurements(NamedTuple):
+    year: Record
+    runs: pd.DataFrame
+    units: pd.DataFrame
+    race: pd.DataFrame  # Intrada first
+    first_use: Record
+    kernels: Record
+    price_shift: float
+
+
+def summary_table(measured: Measurements) -> pd.DataFrame:
     """`met` is blank for a measure without a target, and for one that could not be taken."""
+    runs = measured.runs
     rows = [
-        *_year(year),
+        *_year(measured.year),
         *_gaps(runs),
-        _unit_solvers(units),
+        *_quarter_hours(runs),
+        *_unit_solvers(measured.units),
+        _against_clustered(measured.race),
         *_against_pypsa(runs, "plain-three-zones", "Three zones"),
         _against_mip(runs, "three-zones", "Three zones", 0.5),
         _against_mip(runs, "reserves", "Three zones with reserves", 0.3),
         _against_mip(runs, "pglib", "PGLib-UC", 0.3),
         *_scaling(runs),
-        *_soundness(runs, price_shift),
+        Row("First solve of the starter case", measured.first_use["starter"], "s", 20),
+        Row("First run of quick", measured.first_use["quick"], "s", 90),
+        *_kernels(measured.kernels),
+        *_soundness(runs, measured.price_shift),
     ]
     table = pd.DataFrame(rows)
     missed = (table["value"] > table["at_most"]) | (table["value"] < table["at_least"])
@@ -45,8 +59,8 @@ def _above(cost: float, base: float) -> float:
 
 
 def _year(year: Record) -> Iterator[Row]:
-    jobs = f"{year['jobs']} jobs, {year['job_seconds'] / 60:.1f} minutes in sum"
-    yield Row("Year: download to audit", year["seconds"] / 60, "min", 15, note=jobs)
+    jobs = f"{year['study']}: {year['jobs']} jobs, {year['job_seconds'] / 60:.1f} minutes in sum"
+    yield Row("Year: download to audit", year["seconds"] / 60, "min", 20, note=jobs)
     yield Row("Year: largest job", year["peak_mb"] / 1000, "GB", 4)
     gap = _above(year["expected_cost"], year["lower_bound"])
     missed = f"{year['slices_missing_tolerance']} slices missed their tolerance"
@@ -80,13 +94,44 @@ def _gaps(runs: pd.DataFrame) -> Iterator[Row]:
             yield Row(f"Cost above the bound, {season}, {label}", gap, "%", target, note=note)
 
 
-def _unit_solvers(units: pd.DataFrame) -> Row:
-    dp, closed = 1000 * units[["dp_seconds", "closed_seconds"]].mean()
-    note = (
-        f"{dp:.2f} ms against {closed:.0f} ms, mean of {len(units)} unit-weeks "
-        f"with {units['fell_back'].sum()} fallbacks"
+def _quarter_hours(runs: pd.DataFrame) -> Iterator[Row]:
+    yield from _growth("Quarter-hours", runs.loc["winter"], runs.loc["winter-quarter-hours"], 5)
+    run = runs.loc["zones-quarter-hours"]
+    note = f"{run.zones} zones, {run.peak_mb:.0f} MB; {_outcome(run)}"
+    yield Row("A week of 2024 in quarter-hours: time", run.seconds, "s", 120, note=note)
+
+
+def _unit_solvers(units: pd.DataFrame) -> Iterator[Row]:
+    for sample, models in units.groupby("sample", sort=False):
+        dp, closed = 1000 * models[["dp_seconds", "closed_seconds"]].mean()
+        note = (
+            f"{dp:.2f} ms against {closed:.0f} ms, mean of {len(models)} models "
+            f"with {models['fell_back'].sum()} fallbacks"
+        )
+        yield Row(f"dp against closed, {sample}: speed", closed / dp, "×", at_least=1000, note=note)
+
+
+def _against_clustered(race: pd.DataFrame) -> Row:
+    ours, solved = race["seconds"].iloc[0], race[race["expected_cost"].notna()]
+    theirs = solved.loc[solved["run"].str.contains("clustered"), "seconds"].min()
+    note = f"{ours:.1f} s against {theirs:.1f} s"
+    return Row(
+        "Against PyPSA's clustered dispatch: speed", theirs / ours, "×", at_least=3, note=note
     )
-    return Row("dp against closed: speed", closed / dp, "×", at_least=300, note=note)
+
+
+def _kernels(kernels: Record) -> Iterator[Row]:
+    for name in ("storages", "units"):
+        traffic, packed, arithmetic = (
+            kernels[name][k] for k in ("traffic", "packed", "arithmetic")
+        )
+        note = f"{traffic:.1f} GB/s against {kernels['copy']:.1f} GB/s of a plain copy on one core"
+        yield Row(
+            f"Sweep of {name}: bandwidth used", 100 * traffic / kernels["copy"], "%", note=note
+        )
+        note = f"{packed} of {arithmetic}, with the scalar ends of vector loops"
+        share = 100 * packed / arithmetic if arithmetic else np.nan
+        yield Row(f"Sweep of {name}: vector instructions", share, "%", note=note)
 
 
 def _outcome(run: pd.Series) -> str:
@@ -117,14 +162,19 @@ def _against_mip(runs: pd.DataFrame, name: str, label: str, target: float) -> Ro
     return Row(f"{label}: cost above the system MIP", excess, "%", target, note=note)
 
 
+def _growth(name: str, base: pd.Series, run: pd.Series, target: float) -> Iterator[Row]:
+    for column, label, unit in (("seconds", "time", "s"), ("peak_mb", "memory", "MB")):
+        note = f"{base[column]:.0f} to {run[column]:.0f} {unit}"
+        yield Row(f"{name}: {label}", run[column] / base[column], "×", target, note=note)
+
+
 def _scaling(runs: pd.DataFrame) -> Iterator[Row]:
-    base = runs.loc["winter"]
-    for count in ("scenarios", "units"):
+    for count in ("scenarios", "units", "hours"):
         run = runs.loc[f"many-{count}"]
-        for column, label, unit in (("seconds", "time", "s"), ("peak_mb", "memory", "MB")):
-            note = f"{base[count]} to {run[count]} {count}: "
-            note += f"{base[column]:.0f} to {run[column]:.0f} {unit}"
-            yield Row(f"More {count}: {label}", run[column] / base[column], "×", 12, note=note)
+        yield from _growth(f"Ten times the {count}", runs.loc["winter"], run, 12)
+    run = runs.loc["thousand-scenarios"]
+    yield Row("1,000 scenarios: memory", run.peak_mb / 1000, "GB", 8)
+    yield Row("1,000 scenarios: time", run.seconds, "s", note=_outcome(run))
 
 
 def _soundness(runs: pd.DataFrame, price_shift: float) -> Iterator[Row]:

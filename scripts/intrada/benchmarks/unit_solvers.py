@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from intrada.benchmarks.runs import Record
 from intrada.case.prices import PricedCase
 from intrada.errors import SolverError
@@ -11,7 +13,8 @@ from intrada.thermal.dp.solver import solve_dp
 from intrada.thermal.mip.closed import solve_closed
 from intrada.thermal.problem import Tolerance
 from intrada.validation.decomposition.methods import timed
-from intrada.validation.decomposition.sample import instances, population, stratified
+from intrada.validation.decomposition.sample import DAY, Instance, instances, population, stratified
+from intrada.validation.decomposition.screening import draw
 
 TOLERANCE = Tolerance(10.0, 0.001)
 
@@ -19,9 +22,41 @@ TOLERANCE = Tolerance(10.0, 0.001)
 def time_units(
     priced: PricedCase, market: MarketSettings, settings: BenchmarkSettings
 ) -> Iterator[Record]:
+    """On a sample of the fleet, one whose ramps bind, and one that is paid for reserve."""
+    size, seed = settings.unit_sample, settings.seed
+    samples = {
+        "fleet": draw(priced, market, "representative", size, seed),
+        "binding ramps": draw(priced, market, "ramps", -(-size // 4), seed),
+        "reserves": _with_reserves(priced, market, -(-size // 4), seed),
+    }
+    for name, drawn in samples.items():
+        if sample := list(drawn):
+            yield from ({"sample": name} | row for row in _timings(sample))
+
+
+def _with_reserves(
+    priced: PricedCase, market: MarketSettings, size: int, seed: int
+) -> Iterator[Instance]:
+    """Units that may hold reserve where it has a price. Each scenario gets the expected price."""
+    case, models = priced.case, population(priced, market.slice_hours)
+    paid = [z for z, price in zip(case.zones, priced.reserve_up, strict=False) if price.any()]
+    providers = case.units.index[case.units["zone"].isin(paid) & (case.units["reserve_max"] > 0)]
+    chosen = stratified(models[models["name"].isin(providers)], size, seed)
+    for instance in instances(priced, chosen, market):
+        zone, shape = (
+            case.zones.index(case.units.at[instance.name, "zone"]),
+            instance.prices.intraday.shape,
+        )
+        first = round(instance.day * DAY / case.step_hours)
+        up, down = (
+            np.tile(price[zone, first : first + shape[1]], (shape[0], 1))
+            for price in (priced.reserve_up, priced.reserve_down)
+        )
+        yield instance._replace(prices=instance.prices._replace(reserve_up=up, reserve_down=down))
+
+
+def _timings(sample: list[Instance]) -> Iterator[Record]:
     """From the unit to its schedule, model building included; imports and compilation are not."""
-    chosen = stratified(population(priced, market.slice_hours), settings.unit_sample, settings.seed)
-    sample = list(instances(priced, chosen, market))
     for instance in sample:
         solve_dp(instance.unit, instance.prices, TOLERANCE)
     fast = [timed(solve_dp, instance.unit, instance.prices, TOLERANCE) for instance in sample]

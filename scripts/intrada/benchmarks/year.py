@@ -15,15 +15,17 @@ from intrada.validation.convergence import DEMANDS, joined_history
 PREPARATION = ("base.tsv", "case.tsv", "storage_levels.tsv")
 
 
-def judge_year(study: Path, downloads: Path) -> Record:
+def judge_year(study: Path, record: Path) -> Record:
+    """`record` is that of the job which read the year's data, if this machine ran it."""
     result = Result(study / "stochastic")
     history = joined_history(result.history)
     before_repair = history[history["phase"] == "price"].iloc[-1]
     imbalances = [f"{market}_{kind}" for market in DEMANDS for kind in ("signed", "absolute")]
     return {
+        "study": study.name,
         **{name: result.summary[name] for name in TOTALS},
         **{name: float(before_repair[name]) for name in imbalances},
-        **job_totals([*_job_records(study), *downloads.glob("logs/*.tsv")]),
+        **job_totals([*_job_records(study), *filter(Path.exists, [record])]),
         "slices_missing_tolerance": len(result.summary["slices_missing_tolerance"]),
         "avoidable_unserved": avoidable_unserved(read_case(study / "case"), result),
     }

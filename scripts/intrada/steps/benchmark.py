@@ -104,17 +104,34 @@ def units(study: Path, out: Path, settings: str = "{}", market: str = "{}") -> N
 
 
 @app.command()
-def year(study: Path, downloads: Path, out: Path) -> None:
+def year(study: Path, record: Path, out: Path) -> None:
     """Read what the stochastic run of a finished study took and achieved."""
     from intrada.benchmarks.year import judge_year
 
-    _store(judge_year(study, downloads), out)
+    _store(judge_year(study, record), out)
+
+
+@app.command()
+def first_use(out: Path) -> None:
+    """Time the starter case and the study quick, compilation included."""
+    from intrada.benchmarks.first_use import time_first_use
+
+    _store(time_first_use(), out)
+
+
+@app.command()
+def kernels(case: Path, out: Path) -> None:
+    """Measure the two busiest kernels on a case with reserves."""
+    from intrada.benchmarks.kernels import measure_kernels
+    from intrada.market.run import system_of
+
+    _store(measure_kernels(system_of(read_case(case), MarketSettings())), out)
 
 
 @app.command()
 def tables(folder: Path) -> None:
     """Join the measurements in FOLDER into its tables."""
-    from intrada.benchmarks.rows import summary_table
+    from intrada.benchmarks.rows import Measurements, summary_table
     from intrada.result.read import Result
 
     records = [{"label": name, **_load(folder / "runs" / f"{name}.json")} for name in RUNS]
@@ -123,12 +140,14 @@ def tables(folder: Path) -> None:
         Result(folder / "runs" / name).prices_day_ahead for name in ("winter", "winter-doubled")
     )
     shift = (base - doubled).abs().mean()
-    summary = summary_table(
-        _load(folder / "year.json"),
-        runs,
-        pd.read_csv(folder / "tables" / "benchmark_units.csv"),
-        shift.get("DE", shift.mean()),
+    measured = Measurements(
+        runs=runs,
+        units=pd.read_csv(folder / "tables" / "benchmark_units.csv"),
+        race=pd.read_csv(folder / "tables" / "benchmark_pypsa.csv"),
+        price_shift=shift.get("DE", shift.mean()),
+        **{name: _load(folder / f"{name}.json") for name in ("year", "first_use", "kernels")},
     )
+    summary = summary_table(measured)
     write_csv(runs.drop(columns="digest"), folder / "tables" / "benchmark_runs.csv")
     write_csv(summary.assign(hardware=_hardware()), folder / "tables" / "benchmark.csv")
     print(summary.drop(columns="note").to_string(index=False, na_rep="", float_format="%.3g"))

@@ -1,6 +1,5 @@
 """The storages as a participant."""
 
-
 import numpy as np
 
 from intrada.errors import SolverError
