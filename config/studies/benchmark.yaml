@@ -7,6 +7,8 @@ inputs:
 decomposition:
   enabled: false
 
+benchmark: {mip_seconds: 60, pypsa_seconds: 120}
+
 variants:
   winter: {inputs: {start: 2018-01-08, hours: 168}}
   spring: {inputs: {start: 2018-04-09, hours: 168}}

@@ -5,9 +5,7 @@ inputs:
   year: 2019
 
 decomposition:
-  marginal_sample: 0
-  ramp_sample: 0
-  repeats: 1
+  enabled: false
 
 variants:
   # What a study of the future could know.

@@ -16,7 +16,7 @@ from intrada.market.schedule.repair import repair
 from intrada.market.size import gets_mip
 from intrada.result.outcome import Outcome
 from intrada.settings.market import MarketSettings
-from intrada.system import System
+from intrada.system import Floats, System
 
 PRICE_METHODS: dict[str, PriceMethod] = {"proximal": proximal, "subgradient": subgradient}
 
@@ -58,6 +58,13 @@ def clear(
     close = cost - bound <= settings.gap_tolerance * abs(cost) + 1e-6
     notes |= {"gap_met": float(close or optimal), "optimal": float(optimal)}
     return outcome._replace(notes=multipliers.notes | notes, bound_prices=bound_prices)
+
+
+def day_ahead_prices(system: System, settings: MarketSettings) -> Floats:
+    """Those of `clear`, without the schedule, which takes as long again."""
+    market = Market(system)
+    multipliers = PRICE_METHODS[settings.price_method](market, settings, History(system.zones))
+    return market.within_limits(exact_prices(market, multipliers, settings)[0].price).day_ahead
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from intrada.case.arrays import to_system
 from intrada.inputs.build import case_of, chosen_zones, period, prepare
 from intrada.inputs.feed_in import actuals
 from intrada.inputs.steps import hour_means
-from intrada.market.clearing import clear
+from intrada.market.clearing import day_ahead_prices
 from intrada.settings.inputs import InputSettings
 from intrada.settings.market import MarketSettings
 from intrada.sources.record import MARKET_TIME, WEATHER_TYPES, Record
@@ -66,8 +66,8 @@ def weekly_prices(
     for start, hours in weeks:
         week = inputs.model_copy(update={"start": start, "hours": hours})
         case = case_of(year, week)
-        outcome = clear(to_system(case, market.alpha, market.beta), market)
-        hourly = hour_means(outcome.price_day_ahead, 60 // inputs.step_minutes)
+        prices = day_ahead_prices(to_system(case, market.alpha, market.beta), market)
+        hourly = hour_means(prices, 60 // inputs.step_minutes)
         tables.append(pd.DataFrame(hourly.T, period(record, week), case.zones))
     return tables
 
