@@ -1,12 +1,22 @@
 """Markets that can be worked by hand."""
 
+import gc
+
 import numpy as np
 import pandas as pd
 import pytest
-from support.cases import errors_table, hourly, merit_order_case, tiny_case, two_zone_case
+from support.cases import (
+    errors_table,
+    hourly,
+    merit_order_case,
+    random_case,
+    tiny_case,
+    two_zone_case,
+)
 
 from intrada.case.arrays import to_system
 from intrada.market.clearing import clear
+from intrada.market.iteration import Market
 from intrada.settings.market import MarketSettings
 
 BASE = {"p_max": 100, "marginal_cost": 10}
@@ -145,3 +155,20 @@ def test_a_limit_on_iterations_is_reported():
     limited = cleared(merit_order_case(), max_iterations=3, exact_prices="never")
     assert limited.notes["converged"] == 0
     assert cleared(merit_order_case()).notes["converged"] == 1
+
+
+def test_a_cleared_market_is_freed_without_the_garbage_collector():
+    def markets():
+        return sum(type(thing) is Market for thing in gc.get_objects())
+
+    case = random_case(1, units=4, hours=6)
+    assert case.intraday_zones
+    cleared(case, 0.5)  # compilation keeps its caller's frame
+    gc.collect()
+    before = markets()
+    gc.disable()
+    try:
+        cleared(case, 0.5)
+        assert markets() == before
+    finally:
+        gc.enable()

@@ -1,6 +1,7 @@
 """A market that is being cleared: an auction in which units commit and sellers hedge."""
 
 from collections.abc import Callable
+from weakref import proxy
 
 import numpy as np
 
@@ -33,7 +34,8 @@ class Market(Auction):
         self.units = units = ThermalUnits(system, self.nodes, threads)
         self.seat(units)
         units.impose(self.price)
-        self.risk = RiskEquilibrium(self, units) if system.zones.intraday.any() else None
+        # Without a cycle of references, a slice's gigabyte is free before the next one is built.
+        self.risk = RiskEquilibrium(proxy(self), units) if system.zones.intraday.any() else None
         self.hedged = False  # whether the iterations weigh risk and clear day-ahead sales
         rows = len(units.rows.unit)
         # What aversion to risk adds to the cost of an on-hour and of headroom; see `freeze_risk`.
