@@ -31,8 +31,8 @@ from intrada.system import Flags, Floats, Ints
 LEAST_GAIN = 3e-5
 
 
-def improve(market: Market, order: Ints) -> Flags:
-    """One pass over the rows in `order`. Returns the hours in which a row has changed."""
+def improve(market: Market, order: Ints, single: bool = False) -> Flags:
+    """One pass over the rows in `order`, or their `single` best move. Returns the hours changed."""
     units, fleet, rows, fixed_cost = (
         market.units,
         market.system.fleet,
@@ -55,7 +55,9 @@ def improve(market: Market, order: Ints) -> Flags:
     outputs = outputs._replace(multiplier=np.zeros_like(outputs.multiplier))
     probability = np.full_like(units.weight, market.system.zones.probability)
     view, terms, path = View(curves.price, probability, units.forced), scratch.terms, scratch.path
-    for row in order:
+
+    def gain(row: int) -> float:
+        """Of the row's best move, which it leaves in `path`; 0 if it has none."""
         unit, state, risk_cost = rows.unit[row], rows.state[row], fixed_cost[row]
         enough = LEAST_GAIN * market.nodes.typical_price * rows.size[row]
         limits = rows.rules[unit], fleet.low[unit], fleet.high[unit], fleet.forced[unit]
@@ -63,12 +65,15 @@ def improve(market: Market, order: Ints) -> Flags:
         _add_fixed_terms(rows, row, curves, risk_cost, terms)
         # The price effect only ever lowers the gain, so most rows are done here.
         if state_cost(terms, state) - best_path(*limits, scratch) <= enough:
-            continue
+            return 0.0
         _price_with_effect(rows, row, curves, terms)
         _add_fixed_terms(rows, row, curves, risk_cost, terms)
         best_path(*limits, scratch)
-        if (path[ON] == state[ON]).all() or _gain(rows, row, curves, risk_cost, path) <= enough:
-            continue
+        found = 0.0 if (path[ON] == state[ON]).all() else _gain(rows, row, curves, risk_cost, path)
+        return found if found > enough else 0.0
+
+    for row in filter(gain, [max(order, key=gain)] if single else order):
+        unit, state = rows.unit[row], rows.state[row]
         changed |= (path != state).any(axis=0)
         if not fleet.intraday_start[unit]:
             switch, cover = path[ON] - state[ON], curves.uncovered[:, rows.zone[row]]

@@ -56,12 +56,14 @@ def dive(market: Market, order: Ints, iterations: int = DIVE_EVERY) -> None:
             market.iterate()
 
 
-def descend(market: Market, order: Ints, start: Repaired | None = None) -> Repaired:
+def descend(
+    market: Market, order: Ints, start: Repaired | None = None, single: bool = False
+) -> Repaired:
     """Dispatch and local search in turn. A large case goes on only for its unserved energy."""
     small, rows = is_small(market), market.units.rows
     best, asked = start or dispatched(market), order
     for _ in range(SMALL_DESCENTS if small else LARGE_DESCENTS):
-        changed = improve(market, asked) if len(asked) else np.zeros(1, dtype=bool)
+        changed = improve(market, asked, single) if len(asked) else np.zeros(1, dtype=bool)
         if not changed.any():
             break
         found = dispatched(market, changed)
@@ -87,21 +89,32 @@ def repair(
     if len(missing := market.missing.reserve_up):
         short += missing.clip(0.0)
     margin = MARGIN * short.max(axis=1, keepdims=True)
-    best = descend(market, order, first)
     # Tries are cheap in a small case, and needed: it cannot average its rounding errors out.
     patience = min(max(EFFORT // columns(market), 1), MOST_PATIENCE)
     tolerance /= 2 if small else 1
+
+    def is_close(found: Repaired) -> bool:
+        return found.expected_cost - bound <= tolerance * abs(bound)
+
+    def descended(start: Repaired | None = None) -> Repaired:
+        found = descend(market, order, start)
+        if retries and not is_close(found) and market[Unserved].quantity.any():
+            # Ramps and cost curves can mislead some moves of a pass. It is then undone, and with
+            # it the start that would have ended the shortage.
+            return descend(market, order, found, single=True)
+        return found
+
+    best = descended(first)
     random, last_gain = np.random.default_rng(0), 0
     for retry in range(3 * patience if retries and len(order) else 0):
-        close = best.expected_cost - bound <= tolerance * abs(bound)
-        if (close and market.uncovered().max() < 1e-3) or retry - last_gain > patience:
+        if (is_close(best) and market.uncovered().max() < 1e-3) or retry - last_gain > patience:
             break
         show(f"repair, try {retry + 2}")
         if retry % 4 == (0 if margin.any() else 3):
             fractional()
         with _aiming_above(market, margin):
             _dive_again(market, order, random)
-        found = descend(market, order)
+        found = descended()
         if found.score < best.score - 1e-6 * abs(best.score):
             best, last_gain = found, retry
         best.restore()
