@@ -8,10 +8,12 @@ import numpy as np
 
 from intrada.market.balances import Balances
 from intrada.market.iteration import Market
+from intrada.market.merit_order import AT_LIMIT
 from intrada.market.participants.bids import Unserved
 from intrada.market.participants.units.commitments import ON
 from intrada.market.schedule.dispatch import columns, dispatch, is_huge, is_small
 from intrada.market.schedule.local_search import improve
+from intrada.market.size import mostly_scenarios
 from intrada.system import FORCED_OFF, FORCED_ON, FREE, Flags, Floats, Ints
 
 # These trade time against cost, and were chosen by trial on European weeks and on random cases.
@@ -85,29 +87,25 @@ def repair(
     fractional = market.snapshot()
     dive(market, order, 4 * DIVE_EVERY if small else DIVE_EVERY)
     first = dispatched(market)
-    short = market[Unserved].by_node()
-    if len(missing := market.missing.reserve_up):
-        short += missing.clip(0.0)
-    margin = MARGIN * short.max(axis=1, keepdims=True)
+    margin = MARGIN * _shortage(market).max(axis=1, keepdims=True)
     # Tries are cheap in a small case, and needed: it cannot average its rounding errors out.
     patience = min(max(EFFORT // columns(market), 1), MOST_PATIENCE)
     tolerance /= 2 if small else 1
 
-    def is_close(found: Repaired) -> bool:
-        return found.expected_cost - bound <= tolerance * abs(bound)
-
     def descended(start: Repaired | None = None) -> Repaired:
+        # Ramps and cost curves can mislead some moves of a pass. It is then undone, and with it
+        # the start that would have ended a shortage.
         found = descend(market, order, start)
-        if retries and not is_close(found) and market[Unserved].quantity.any():
-            # Ramps and cost curves can mislead some moves of a pass. It is then undone, and with
-            # it the start that would have ended the shortage.
+        short = _shortage(market).max() > 10 * AT_LIMIT
+        if retries and short and not mostly_scenarios(market.system):
             return descend(market, order, found, single=True)
         return found
 
     best = descended(first)
     random, last_gain = np.random.default_rng(0), 0
     for retry in range(3 * patience if retries and len(order) else 0):
-        if (is_close(best) and market.uncovered().max() < 1e-3) or retry - last_gain > patience:
+        close = best.expected_cost - bound <= tolerance * abs(bound)
+        if (close and market.uncovered().max() < 1e-3) or retry - last_gain > patience:
             break
         show(f"repair, try {retry + 2}")
         if retry % 4 == (0 if margin.any() else 3):
@@ -119,6 +117,12 @@ def repair(
             best, last_gain = found, retry
         best.restore()
     return best
+
+
+def _shortage(market: Market) -> Floats:
+    """Unserved energy and missing upward reserve, by node and hour."""
+    missing = market.missing.reserve_up
+    return market[Unserved].by_node() + (missing.clip(0.0) if len(missing) else 0.0)
 
 
 @contextmanager
