@@ -14,6 +14,7 @@ START_COST = 30.0  # € per MW of the gas turbine
 def battery_margin(price: Floats) -> float:
     """A battery that can sell for `BATTERY_HOURS`, and ends at the level at which it began."""
     hours, one_way = len(price), np.sqrt(ROUND_TRIP)
+    price = price.round(2)  # HiGHS can fail on prices that differ by about its tolerance
     same = sparse.eye(hours)
     rise = same - sparse.eye(hours, k=-1) - sparse.eye(hours, k=hours - 1)
     solution = linprog(  # of sales, purchases and levels

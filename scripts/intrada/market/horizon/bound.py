@@ -47,6 +47,7 @@ def certify(
                 party.edge_price[party.traded].shape
             )
         terms[party.account] = terms.get(party.account, 0.0) + party.best_value(price)
+        del party  # a year of one can take a gigabyte
     return Certificate(energy, up, down, system.edges, level_price, **terms)
 
 
