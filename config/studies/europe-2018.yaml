@@ -7,7 +7,8 @@ inputs:
 
 decomposition:
   enabled: true
-  marginal_sample: 60
+  sample: 200
+  marginal_sample: 40
   ramp_sample: 240
   repeats: 3
 

@@ -1,3 +1,4 @@
+import highspy
 import numpy as np
 import pytest
 from support.enumeration import enumerated_optimum
@@ -76,3 +77,19 @@ def test_a_unit_that_must_run_while_it_must_rest_has_no_schedule():
 def test_an_unknown_solver_is_refused_with_the_choices():
     with pytest.raises(InputError, match="benders-multi"):
         unit_solver("benders")
+
+
+def test_a_solve_that_highs_leaves_undecided_is_made_afresh(monkeypatch):
+    class Undecided(highspy.Highs):
+        def run(self):
+            self.decided = self.getOptionValue("presolve")[1] == "on"
+            return super().run()
+
+        def getModelStatus(self):
+            return super().getModelStatus() if self.decided else highspy.HighsModelStatus.kUnknown
+
+    rng = np.random.default_rng(0)
+    unit, prices = any_unit(rng, hours=5), random_prices(rng, hours=5, scenarios=2, spread=15)
+    monkeypatch.setattr(highspy, "Highs", Undecided)
+    found = solve_closed(unit, prices, EXACT)
+    assert found.objective == pytest.approx(enumerated_optimum(unit, prices), abs=1e-4)

@@ -35,6 +35,8 @@ OPTIONS: dict[str, bool | float | str] = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
+# Tried in turn, without the old basis, where the simplex ends just outside its tolerances.
+RESCUES = (("presolve", "on"), ("solver", "ipm"))
 
 
 class Programme(NamedTuple):
@@ -155,6 +157,9 @@ class LiveModel:
             # HiGHS refuses to run if this thread has used it with another number of threads.
             self.highs.resetGlobalScheduler(True)
             self.highs.run()
+        for rescue in RESCUES:
+            if self.highs.getModelStatus() in (Status.kUnknown, Status.kSolveError):
+                self._run_afresh(*rescue)
         status = self.highs.getModelStatus()
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             return False
@@ -162,6 +167,13 @@ class LiveModel:
             reason = self.highs.modelStatusToString(status)
             raise SolverError(f"HiGHS stopped on a unit's model with the status '{reason}'")
         return True
+
+    def _run_afresh(self, option: str, value: str) -> None:
+        usual = self.highs.getOptionValue(option)[1]
+        self.highs.clearSolver()
+        self.highs.setOptionValue(option, value)
+        self.highs.run()
+        self.highs.setOptionValue(option, usual)
 
     def values(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)
