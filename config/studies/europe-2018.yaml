@@ -8,7 +8,7 @@ inputs:
 decomposition:
   enabled: true
   sample: 200
-  marginal_sample: 40
+  marginal_sample: 60
   ramp_sample: 240
   repeats: 3
 
