@@ -46,6 +46,7 @@ RUNS = {
     "four-slices": Run("four-weeks", deterministic=True),
     "one-slice": Run("four-weeks", deterministic=True, market={"slice_hours": 4 * 168}),
     "three-zones": Run("three-zones", market=NEUTRAL),
+    "three-zones-subgradient": Run("three-zones", market=NEUTRAL | {"price_method": "subgradient"}),
     "three-zones-mip": Run("three-zones", "system MIP"),
     "reserves": Run("reserves", market=NEUTRAL),
     "reserves-mip": Run("reserves", "system MIP"),

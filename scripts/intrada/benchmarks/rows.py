@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from intrada.benchmarks.plan import SEASONS
+from intrada.benchmarks.plan import RUNS, SEASONS
 from intrada.benchmarks.runs import Record
 
 
@@ -40,6 +40,7 @@ def summary_table(measured: Measurements) -> pd.DataFrame:
         _against_clustered(measured.race),
         *_against_pypsa(runs, "plain-three-zones", "Three zones"),
         _against_mip(runs, "three-zones", "Three zones", 0.5),
+        _against_mip(runs, "three-zones-subgradient", "Three zones by the subgradient", 0.5),
         _against_mip(runs, "reserves", "Three zones with reserves", 0.3),
         _against_mip(runs, "pglib", "PGLib-UC", 0.3),
         *_scaling(runs),
@@ -154,7 +155,7 @@ def _against_pypsa(runs: pd.DataFrame, name: str, label: str) -> Iterator[Row]:
 
 
 def _against_mip(runs: pd.DataFrame, name: str, label: str, target: float) -> Row:
-    ours, theirs = runs.loc[name], runs.loc[f"{name}-mip"]
+    ours, theirs = runs.loc[name], runs.loc[f"{RUNS[name].case}-mip"]
     excess = np.nan
     if np.isfinite(theirs.expected_cost):
         excess = 100 * (ours.expected_cost / theirs.expected_cost - 1)
