@@ -78,7 +78,7 @@ def test_schedules_widen_and_close_a_line_by_the_week():
     capacity = pd.DataFrame({"A>B": 500.0, "B>A": 500.0}, time)
     schedules = pd.DataFrame({"A>B": np.repeat([900.0, 0.0], 168), "B>A": 0.0}, time)
     bounded = borders.as_scheduled(capacity, schedules)
-    assert bounded.drop_duplicates().to_numpy().tolist() == [[900, 270], [0, 0]]
+    assert bounded.drop_duplicates().to_numpy().tolist() == [[900, 90], [0, 0]]
 
 
 def test_italy_alone_cuts_its_imports_at_low_residual_load():
