@@ -5,11 +5,11 @@
 studies:
   quick: 3
   europe-2017: 25
-  europe-2018: 25
-  europe-2019: 25
+  europe-2018: 35
+  europe-2019: 12
   paper-2014: 25
-  europe-2024: 90 # estimated
-  winter-2026: 30 # estimated
+  europe-2024: 50
+  winter-2026: 15
   as-published: 4
   paper-method: 10
   paper-method-year: 100000 # estimated
@@ -39,7 +39,7 @@ rules:
   clear_slice: {doing: clearing the market, seconds: [3, 10]}
   join: {doing: joining the slices, seconds: [3, 0.4]}
   audit: {doing: auditing, seconds: [2, 0.3]}
-  causes: {doing: measuring the causes of price spread, seconds: [550, 0]}
+  causes: {doing: measuring the causes of price spread, seconds: [240, 0]}
   decomposition_part: {doing: timing the unit solvers, seconds: [25, 12]}
   decomposition_sweep: {doing: timing the unit solvers, seconds: [25, 4]}
   validate: {doing: making the tables, seconds: [3, 0.4]}

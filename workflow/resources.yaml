@@ -10,8 +10,8 @@ base: {mem_mb: 3500, runtime: 15}
 case: {mem_mb: 2500, runtime: 15}
 storage_levels: {mem_mb: 3000, runtime: 15}
 plan: {mem_mb: 3000, runtime: 15}
-clear_slice: {mem_mb: 1500, runtime: 15}
-join: {mem_mb: 2500, runtime: 15}
+clear_slice: {mem_mb: 2500, runtime: 15}
+join: {mem_mb: 4500, runtime: 15}
 causes: {mem_mb: 2000, runtime: 60}
 
 decomposition_part: {mem_mb: 3000, runtime: 60}
