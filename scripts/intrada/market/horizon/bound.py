@@ -51,11 +51,11 @@ def certify(
     return Certificate(energy, up, down, system.edges, level_price, **terms)
 
 
-def _reserve_shares(parts: list[BoundPrices], plants: StoragePlants) -> Floats | None:
-    """None if a slice needs no reserve where others do, since its rows are then other ones."""
+def _reserve_shares(parts: list[BoundPrices], plants: StoragePlants) -> Floats:
+    """Empty if a slice needs no reserve where others do, since its rows are then other ones."""
     shares = [part.reserve_share for part in parts]
     whole = all(len(share) == len(plants.limits.copy) for share in shares)
-    return np.concatenate(shares, axis=-1) if whole else None
+    return np.concatenate(shares, axis=-1) if whole else np.zeros(0)
 
 
 def _neutral_prices(system: System, settings: MarketSettings) -> BoundPrices:

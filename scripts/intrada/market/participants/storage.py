@@ -75,7 +75,7 @@ class StoragePlants(Participant):
         self.each, self.traded = [each[k] for k in storage], system.intraday_storages[storage]
         # What a level costs just before each inner edge, by copy; see `Certificate.level_price`.
         self.edge_price = np.zeros((len(node), len(system.edges)))
-        self.mean_share: Floats | None = limits.share.copy()  # over iterations; see `best_value`
+        self.mean_share = limits.share.copy()  # over iterations; see `best_value`
         self.state = self.schedule, self.water_value, side_cost, *limits
 
     @property
@@ -118,8 +118,7 @@ class StoragePlants(Participant):
         return were_free
 
     def average_shares(self, weight: float) -> None:
-        if self.mean_share is not None:
-            self.mean_share += weight * (self.limits.share - self.mean_share)
+        self.mean_share += weight * (self.limits.share - self.mean_share)
 
     def size_steps(self, sweep: Sweep) -> None:
         storages = self.system.storages
@@ -162,15 +161,15 @@ class StoragePlants(Participant):
     def best_value(self, price: Balances) -> Floats:
         """Exact, but for reserves that would take too many LPs. Those are paid by `mean_share`."""
         value, level_cost = np.zeros(len(self.node)), np.zeros(self.system.hours)
-        shares = self.mean_share if self.limits.held[0].size > EXACT_RESERVES else None
+        relaxed = len(self.mean_share) and self.limits.held[0].size > EXACT_RESERVES
         for copy, (storage, node) in enumerate(zip(self.each, self.node, strict=True)):
             level_cost[self.system.edges - 1] = self.edge_price[copy]
             energy, on_level, row = price.energy[node], level_cost, self.copies.side_row[copy] - 1
             up, down = price.reserves_at(node) if row >= 0 else (None, None)
-            if shares is not None and row >= 0:
+            if relaxed and row >= 0:
                 paid = np.array([0.0 * energy if one is None else one for one in (up, down)])
                 on_sale, on_level, value[copy] = relaxed_reserves(
-                    storage, self.limits.reserve_max[row], shares[row], paid
+                    storage, self.limits.reserve_max[row], self.mean_share[row], paid
                 )
                 energy, on_level, up, down = energy - on_sale, on_level + level_cost, None, None
             found = operate(
