@@ -6,7 +6,7 @@ studies:
   quick: 3
   europe-2017: 25
   europe-2018: 35
-  europe-2019: 12
+  europe-2019: 14
   paper-2014: 25
   europe-2024: 50
   winter-2026: 15

@@ -3,7 +3,6 @@ description: Europe's day-ahead markets and the intraday markets of DE, AT and C
 
 inputs:
   year: 2019
-  cause_weeks: 0 # causes are chosen on the fitted years
 
 decomposition:
   enabled: false
