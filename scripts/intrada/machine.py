@@ -1,5 +1,8 @@
-"""What this machine lets a run use."""
+"""What this machine lets a run use, and what it has used."""
 
+import re
+import resource
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,6 +14,15 @@ USABLE_SHARE = 0.9  # the rest is left to the system and to the process that sta
 def memory_mb() -> int:
     """The memory that jobs may use together, within the limit of a container or a batch job."""
     return int(USABLE_SHARE * min([psutil.virtual_memory().total, *_limits()]) / 1e6)
+
+
+def peak_mb() -> float:
+    """Linux's `ru_maxrss` would include the peak of the process that started this one."""
+    status = Path("/proc/self/status")
+    if status.exists() and (found := re.search(r"VmHWM:\s*(\d+)", status.read_text())):
+        return int(found[1]) * 1024 / 1e6
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
 def _limits(

@@ -1,4 +1,6 @@
 import json
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -15,12 +17,15 @@ from intrada.report.stored import read_stored
 from intrada.settings.market import MarketSettings
 from intrada.steps import decomposition as step
 from intrada.tables.write import write_csv
+from intrada.thermal.dp.solver import solve_dp
 from intrada.thermal.mip.closed import solve_closed
 from intrada.thermal.problem import Tolerance
 from intrada.validation.decomposition import screening
 from intrada.validation.decomposition.claims import claims, verdict
 from intrada.validation.decomposition.estimates import Estimate, break_even, saving, select
+from intrada.validation.decomposition.methods import Method
 from intrada.validation.decomposition.sample import resampled, stratified
+from intrada.validation.decomposition.scaling import measure as measure_memory
 from intrada.validation.decomposition.timing import check_agreement
 
 EXHIBITS = {
@@ -54,6 +59,25 @@ def test_resampled_prices_keep_their_mean_and_spread():
     assert many.probability @ many.intraday == pytest.approx(mean)
     variance = prices.probability @ (prices.intraday - mean) ** 2
     assert many.intraday.var(axis=0) == pytest.approx(variance, rel=0.2)
+
+
+class Heavy(Method):
+    """A model that keeps 40 MB, and needs 120 MB more while it is built."""
+
+    def build(self, unit, prices, max_iterations):
+        kept, _ = np.ones(5_000_000), np.ones(15_000_000)
+        return lambda *problem: (kept, solve_dp(*problem))[1]
+
+
+def test_memory_is_measured_as_kept_and_at_its_peak(tmp_path):
+    stored_study(tmp_path)
+    priced = read_prices(tmp_path / "prices", read_case(tmp_path / "case"))
+    sample = list(screening.draw(priced, MarketSettings(slice_hours=12), "representative", 2, 0))
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as process:
+        task = process.submit(measure_memory, Heavy("dp"), sample, Tolerance(10.0, 0.001), 4)
+        row = task.result()[0]
+    assert row["stored_mb"] == pytest.approx(40, abs=5)
+    assert row["peak_mb"] == pytest.approx(2 * 40 + 120, abs=20)
 
 
 def made_up_runs(iterations, seconds):
@@ -177,7 +201,7 @@ def test_from_a_stored_study_to_every_figure_and_table(tmp_path):
     assert measure(tmp_path, step.sensitivity)["objective"].nunique() >= 6
     scaling = measure(tmp_path, step.scaling)
     assert len(scaling) == 8 and set(scaling["fleet_models"]) == {6}
-    assert (select(scaling, "closed")["peak_mb"] > 0).all()
+    assert (scaling["peak_mb"] >= scaling["stored_mb"]).all()
     assert {exhibit.name for exhibit in draw(tmp_path, EXHIBITS)} == EXHIBITS
 
 

@@ -10,9 +10,10 @@ import pypsa
 from intrada.audit.run import examine
 from intrada.benchmarks.plan import TIGHT_GAP, Entry
 from intrada.benchmarks.pypsa_model import build_network, optimise
-from intrada.benchmarks.runs import Record, peak_mb
+from intrada.benchmarks.runs import Record
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
+from intrada.machine import peak_mb
 from intrada.result.outcome import Outcome, Quantities
 from intrada.result.read import Result
 from intrada.result.write import write_result

@@ -1,9 +1,6 @@
 """One run of the benchmark, measured. Each is meant for a process of its own."""
 
 import hashlib
-import re
-import resource
-import sys
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from intrada.benchmarks.plan import TIGHT_GAP, Run
 from intrada.case.arrays import to_system
 from intrada.case.model import Case
+from intrada.machine import peak_mb
 from intrada.settings.benchmark import BenchmarkSettings
 from intrada.settings.market import MarketSettings
 from intrada.system import Penalties
@@ -20,15 +18,6 @@ if TYPE_CHECKING:
 
 Record = dict[str, Any]
 TOTALS = ("expected_cost", "lower_bound", "lost_opportunity_cost", "unserved_energy")
-
-
-def peak_mb() -> float:
-    """Linux's `ru_maxrss` would include the peak of the process that started this one."""
-    status = Path("/proc/self/status")
-    if status.exists() and (found := re.search(r"VmHWM:\s*(\d+)", status.read_text())):
-        return int(found[1]) * 1024 / 1e6
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
 def run_intrada(run: Run, case: Case, market: MarketSettings, out: Path) -> Record:

@@ -3,14 +3,13 @@
 import ctypes
 import gc
 import multiprocessing
-import resource
-import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import psutil
 
+from intrada.machine import peak_mb
 from intrada.thermal.problem import Tolerance
 from intrada.validation.decomposition.methods import COMPARED, DP, Method, timed
 from intrada.validation.decomposition.sample import Instance, resampled
@@ -25,11 +24,6 @@ def resident_mb() -> float:
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)  # glibc keeps freed memory for itself unless asked
     return float(psutil.Process().memory_info().rss / MEGABYTE)
-
-
-def peak_mb() -> float:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / MEGABYTE
 
 
 def measure(
@@ -49,10 +43,9 @@ def measure(
         )
         rows.append(row | {"build_seconds": build_seconds})
         kept.append(solver)
-    memory = {
-        "stored_mb": max(resident_mb() - before, 0.0) / len(kept),
-        "peak_mb": max(peak_mb() - before, 0.0),
-    }
+    # Both are 0 where the models fit into pages that the process already held.
+    stored = max(resident_mb() - before, 0.0)
+    memory = {"stored_mb": stored / len(kept), "peak_mb": max(peak_mb() - before, stored)}
     return [row | memory for row in rows]
 
 
