@@ -11,7 +11,7 @@ from intrada.benchmarks.cases import with_reserves
 from intrada.case.arrays import to_system
 from intrada.market import size
 from intrada.market.iteration import Market
-from intrada.market.participants import storage
+from intrada.market.participants import storage_bound
 from intrada.market.participants.network import Links, Network
 from intrada.market.programme import Redispatch, Scope
 from intrada.market.schedule import dispatch
@@ -62,7 +62,7 @@ def test_the_savings_cost_little_and_the_bound_still_holds(monkeypatch):
     settings = plain | {"slice_hours": 12, "gap_tolerance": 1.0, "max_iterations": 100}
     monkeypatch.setattr(dispatch, "SMALL", 0)
     usual = intrada.solve(case, **settings).summary
-    for module, limit in ((size, "LARGE"), (storage, "EXACT_RESERVES")):
+    for module, limit in ((size, "LARGE"), (storage_bound, "EXACT_RESERVES")):
         monkeypatch.setattr(module, limit, 0)
     result = intrada.solve(case, **settings)
     assert intrada.audit_result(case, result, in_full=True) == []

@@ -35,7 +35,7 @@ def certificate_tables(
             ("line", case.lines.index, certificate.lines),
             ("zone", case.zones, certificate.zones),
         ):
-            terms += [(kind, n, case.step_hours * x) for n, x in zip(names, values, strict=True)]
+            terms += [(kind, n, x) for n, x in zip(names, case.step_hours * values, strict=True)]
         if case.units["flexible_load"].any():
             terms.append(("forgone_value", "flexible loads", 0.0 - forgone_value))
         if wrong := [f"{kind} {name}" for kind, name, term in terms if not np.isfinite(term)]:

@@ -84,6 +84,7 @@ def _write(
             for name, table in tables.items():
                 table.add(arrays[name], system.hours)
             books.add(system, outcome)
+        stack.close()  # the bound needs the memory that open tables hold
         if books.steps != len(case.time):
             raise SolverError(f"The slices cover {books.steps} of {len(case.time)} steps.")
         frames, bound = books.tables(), None

@@ -110,7 +110,7 @@ def join(
         )
         return handover.load(System, path, origin), handover.load(Outcome, *outcome)
 
-    parts = map(loaded, sorted(planned.glob("[0-9]*.npz")))
+    parts = handover.read_ahead(loaded, sorted(planned.glob("[0-9]*.npz")))
     join_slices(tables, parts, out, market, run == "deterministic", threads)
 
 

@@ -9,6 +9,7 @@ from intrada.market.iteration import Market
 from intrada.market.participants import roster
 from intrada.market.participants.network import ample_capacity
 from intrada.market.participants.storage import StoragePlants
+from intrada.market.participants.storage_bound import storage_values
 from intrada.market.participants.units.fleet import unit_values
 from intrada.market.prices.exact import exact_prices
 from intrada.market.prices.history import History
@@ -34,28 +35,26 @@ def certify(
         for name, paid in zip(RESERVES, (up, down), strict=True)
     )
     price = Balances(energy, nodes.expectation(energy), *needed)
-    level_price = _level_prices(system, parts)
+    level_price, storage = _level_prices(system, parts), nodes.spread(system.storages.zone)[0]
+    edge_price = np.zeros((len(storage), len(system.edges)))
+    traded = system.intraday_storages[storage]
+    edge_price[traded] = level_price.reshape(edge_price[traded].shape)
     terms = {
         "units": unit_values(system, nodes, price, threads),
+        "storages": storage_values(system, nodes, price, edge_price, _shares(parts), threads),
         "zones": demand_value(nodes, price),
     }
     for kind in roster.PARTICIPANTS:
-        party = kind(system, nodes)
-        if isinstance(party, StoragePlants):
-            party.mean_share = _reserve_shares(parts, party)
-            party.edge_price[party.traded] = level_price.reshape(
-                party.edge_price[party.traded].shape
-            )
-        terms[party.account] = terms.get(party.account, 0.0) + party.best_value(price)
-        del party  # a year of one can take a gigabyte
+        if kind is not StoragePlants:
+            value = kind(system, nodes).best_value(price)
+            terms[kind.account] = terms.get(kind.account, 0.0) + value
     return Certificate(energy, up, down, system.edges, level_price, **terms)
 
 
-def _reserve_shares(parts: list[BoundPrices], plants: StoragePlants) -> Floats:
+def _shares(parts: list[BoundPrices]) -> Floats:
     """Empty if a slice needs no reserve where others do, since its rows are then other ones."""
     shares = [part.reserve_share for part in parts]
-    whole = all(len(share) == len(plants.limits.copy) for share in shares)
-    return np.concatenate(shares, axis=-1) if whole else np.zeros(0)
+    return np.concatenate(shares, axis=-1) if len({*map(len, shares)}) == 1 else np.zeros(0)
 
 
 def _neutral_prices(system: System, settings: MarketSettings) -> BoundPrices:

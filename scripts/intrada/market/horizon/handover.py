@@ -4,7 +4,8 @@ import hashlib
 import json
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
 
@@ -46,6 +47,16 @@ def load(kind: type[Record], path: Path, origin: str) -> Record:
         return _build(kind, {name: archive[name] for name in archive.files}, "")
 
     return _read(path, build)
+
+
+def read_ahead(read: Callable[[Path], Record], paths: Sequence[Path]) -> Iterator[Record]:
+    """Another thread unpacks the next file while the caller works on this one."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = [pool.submit(read, path) for path in paths[:1]]
+        for path in paths[1:]:
+            coming.append(pool.submit(read, path))
+            yield coming.pop(0).result()
+        yield from (last.result() for last in coming)
 
 
 def _read(path: Path, use: Callable[[Any], Record]) -> Record:

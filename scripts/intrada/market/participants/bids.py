@@ -33,7 +33,13 @@ class Bidder(Participant):
         self.bid, self.node = nodes.spread(zone)
         self.offers = Offers(zone, np.full((len(zone), system.hours), cost, float), self.precedence)
         shape = (len(self.node), system.hours)
-        self.least, self.most = np.full(shape, least, float), np.full(shape, most, float)
+        # A year's bids take half a gigabyte, so those that have their shape are not copied.
+        self.least, self.most = (
+            np.require(limit, float, "CW")
+            if np.shape(limit) == shape
+            else np.full(shape, limit, float)
+            for limit in (least, most)
+        )
         self.quantity = np.zeros(shape)
         self.state = (self.quantity,)
 
@@ -80,8 +86,10 @@ class Curtailment(Bidder):
         feed_in[zones.intraday[self.nodes.zone]] += zones.feed_in_error.reshape(
             -1, feed_in.shape[1]
         )
-        size = zones.curtailment_share[zone, step][bid] * np.maximum(feed_in[node], 0.0)
-        return Bids(zone, -zones.curtailment_cost[zone, step, None], -size, 0.0)
+        least = (-np.maximum(feed_in, 0.0))[node]
+        for own, share in enumerate(zones.curtailment_share[zone, step]):
+            least[bid == own] *= share
+        return Bids(zone, -zones.curtailment_cost[zone, step, None], least, 0.0)
 
 
 class Surplus(Bidder):

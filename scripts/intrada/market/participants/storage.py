@@ -6,13 +6,13 @@ from intrada.errors import SolverError
 from intrada.market.balances import RESERVES, Balances, Nodes, add_at
 from intrada.market.merit_order import AT_LIMIT, MeritOrder
 from intrada.market.participants.base import STEP_TYPE, Participant, Sweep
+from intrada.market.participants.storage_bound import storage_values
 from intrada.market.participants.storage_limits import (
     add_reserve_slopes,
     add_side_rows,
     build_side_limits,
     fill_held,
     move_side_limits,
-    relaxed_reserves,
 )
 from intrada.market.participants.storage_steps import (
     FIRST,
@@ -34,8 +34,6 @@ RIGID = 1e4  # €/MWh off its schedule; beyond all prices, so a storage moves o
 # €/MWh on pumping, in the dispatch alone. It is too small to outweigh any real cost, and large
 # enough for HiGHS to see, so that no storage pumps without a reason.
 TIE_BREAK = 1e-3
-# Copies × hours of storages with reserves up to which the bound solves an LP for each; about 0.5 s.
-EXACT_RESERVES = 15_000
 
 
 class StoragePlants(Participant):
@@ -75,7 +73,7 @@ class StoragePlants(Participant):
         self.each, self.traded = [each[k] for k in storage], system.intraday_storages[storage]
         # What a level costs just before each inner edge, by copy; see `Certificate.level_price`.
         self.edge_price = np.zeros((len(node), len(system.edges)))
-        self.mean_share = limits.share.copy()  # over iterations; see `best_value`
+        self.mean_share = limits.share.copy()  # over iterations; see `storage_values`
         self.state = self.schedule, self.water_value, side_cost, *limits
 
     @property
@@ -159,29 +157,7 @@ class StoragePlants(Participant):
                     add_at(getattr(supply, name), self.node[self.limits.copy], held)
 
     def best_value(self, price: Balances) -> Floats:
-        """Exact, but for reserves that would take too many LPs. Those are paid by `mean_share`."""
-        value, level_cost = np.zeros(len(self.node)), np.zeros(self.system.hours)
-        relaxed = len(self.mean_share) and self.limits.held[0].size > EXACT_RESERVES
-        for copy, (storage, node) in enumerate(zip(self.each, self.node, strict=True)):
-            level_cost[self.system.edges - 1] = self.edge_price[copy]
-            energy, on_level, row = price.energy[node], level_cost, self.copies.side_row[copy] - 1
-            up, down = price.reserves_at(node) if row >= 0 else (None, None)
-            if relaxed and row >= 0:
-                paid = np.array([0.0 * energy if one is None else one for one in (up, down)])
-                on_sale, on_level, value[copy] = relaxed_reserves(
-                    storage, self.limits.reserve_max[row], self.mean_share[row], paid
-                )
-                energy, on_level, up, down = energy - on_sale, on_level + level_cost, None, None
-            found = operate(
-                storage,
-                energy,
-                reserve_up=up,
-                reserve_down=down,
-                level_cost=on_level,
-                settle_ties=False,
-            )
-            value[copy] += found.value
-        return self.expected(value[:, None])[:, 0]
+        return storage_values(self.system, self.nodes, price, self.edge_price, self.mean_share)
 
     def rough_value(self, price: Balances) -> float:
         """With side limits, the present schedules stand in for the best ones."""

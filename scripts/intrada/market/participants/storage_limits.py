@@ -39,9 +39,15 @@ def reserve_limits(system: System) -> Floats:
     return np.where(needed[storages.zone], most[:, None], 0.0)
 
 
+def limited_copies(system: System, storage: Ints) -> Ints:
+    """Those that hold reserve or have a daily limit."""
+    limited = reserve_limits(system).any(axis=1) | np.isfinite(system.storages.mean_discharge)
+    return np.flatnonzero(limited[storage])
+
+
 def build_side_limits(system: System, storage: Ints) -> SideLimits:
     storages, limits = system.storages, reserve_limits(system)[storage]
-    copy = np.flatnonzero(limits.any(axis=1) | np.isfinite(storages.mean_discharge[storage]))
+    copy = limited_copies(system, storage)
     shape, days = (len(copy), system.hours), np.ptp(storages.day[:1]) + 1 if len(copy) else 0
     room, share = np.zeros((2, len(copy), 2, 2, system.hours))
     return SideLimits(
