@@ -14,6 +14,7 @@ variants:
   spring: {inputs: {start: 2018-04-09, hours: 168}}
   summer: {inputs: {start: 2018-07-09, hours: 168}}
   autumn: {inputs: {start: 2018-10-08, hours: 168}}
+  more-wind: {inputs: {start: 2018-01-08, hours: 168}, whatif: {scale: {wind: 1.05}}}
   four-weeks: {inputs: {start: 2018-01-08, hours: 672}}
   many-scenarios: {inputs: {start: 2018-01-08, hours: 168}, scenarios: {count: 200}}
   thousand-scenarios:

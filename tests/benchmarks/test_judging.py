@@ -58,8 +58,10 @@ def test_a_missed_target_and_a_time_limit_are_shown(tmp_path):
     kernel = {"traffic": 5.0, "packed": 3, "arithmetic": 4}
     kernels = {"copy": 20.0, "storages": kernel, "units": kernel}
     first_use = {"starter": 21.0, "quick": 80.0}
+    warm = {"cold_seconds": 8.0, "warm_seconds": 6.0, "prices_apart": 0.01}
+    warm |= {"cold_iterations": 200, "warm_iterations": 150}
 
-    table = summary_table(Measurements(year, runs, units, race, first_use, kernels, 0.1))
+    table = summary_table(Measurements(year, runs, units, race, first_use, kernels, warm, 0.1))
     rows = table.set_index("measure")
     assert rows["met"]["Cost above the bound, winter, deterministic"] == "no"
     assert rows["met"]["Cost above the bound, winter, beta 0"] == "yes"
@@ -68,6 +70,7 @@ def test_a_missed_target_and_a_time_limit_are_shown(tmp_path):
     assert rows["value"]["Against PyPSA's clustered dispatch: speed"] == 2.5
     assert rows["met"].filter(like="dp against closed").tolist() == ["yes", "no"]
     assert rows["met"].filter(like="First").tolist() == ["no", "yes"]
+    assert rows["value"].filter(like="sweep's member").tolist() == [0.75]
     assert rows["met"]["PGLib-UC: cost above the system MIP"] == ""
     assert "reached its time limit" in rows["note"]["Three zones against PyPSA: speed"]
 

@@ -163,6 +163,27 @@ rule benchmark_kernels:
         "intrada step benchmark kernels {params.case:q} {output.record:q} > {log:q} 2>&1"
 
 
+rule benchmark_warm_start:
+    input:
+        cases=[benchmark_case("winter"), benchmark_case("more-wind")],
+        warm=rules.benchmark_warm_up.output.marker,
+    output:
+        record="results/benchmark/warm_start.json",
+    log:
+        "results/benchmark/logs/warm_start.log",
+    conda:
+        ENVIRONMENT
+    threads: ALONE
+    resources:
+        **needs("benchmark_solve"),
+    params:
+        cases=lambda wildcards, input: [str(Path(path).parent) for path in input.cases],
+        market=benchmark_section("market"),
+    shell:
+        "intrada step benchmark warm-start {params.cases:q} {output.record:q}"
+        " --market {params.market:q} > {log:q} 2>&1"
+
+
 rule benchmark:
     input:
         runs=expand("results/benchmark/runs/{name}.json", name=benchmark_plan.RUNS),
@@ -170,6 +191,7 @@ rule benchmark:
         year=rules.benchmark_year.output.record,
         first_use=rules.benchmark_first_use.output.record,
         kernels=rules.benchmark_kernels.output.record,
+        warm_start=rules.benchmark_warm_start.output.record,
         race="results/benchmark/tables/benchmark_pypsa.csv",
     output:
         summary="results/benchmark/tables/benchmark.csv",

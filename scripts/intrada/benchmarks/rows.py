@@ -26,6 +26,7 @@ class Measurements(NamedTuple):
     race: pd.DataFrame  # Intrada first
     first_use: Record
     kernels: Record
+    warm_start: Record
     price_shift: float
 
 
@@ -44,6 +45,7 @@ def summary_table(measured: Measurements) -> pd.DataFrame:
         _against_mip(runs, "reserves", "Three zones with reserves", 0.3),
         _against_mip(runs, "pglib", "PGLib-UC", 0.3),
         *_scaling(runs),
+        _warm_start(measured.warm_start),
         Row("First solve of the starter case", measured.first_use["starter"], "s", 20),
         Row("First run of quick", measured.first_use["quick"], "s", 90),
         *_kernels(measured.kernels),
@@ -119,6 +121,15 @@ def _against_clustered(race: pd.DataFrame) -> Row:
     return Row(
         "Against PyPSA's clustered dispatch: speed", theirs / ours, "×", at_least=3, note=note
     )
+
+
+def _warm_start(member: Record) -> Row:
+    note = (
+        "{warm_seconds:.1f} s and {warm_iterations:.0f} iterations against {cold_seconds:.1f} s "
+        "and {cold_iterations:.0f}; prices {prices_apart:.2f} €/MWh apart"
+    ).format(**member)
+    share = member["warm_seconds"] / member["cold_seconds"]
+    return Row("A sweep's member from its base's prices: time", share, "×", 0.5, note=note)
 
 
 def _kernels(kernels: Record) -> Iterator[Row]:

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from intrada.benchmarks.runs import Record
 from intrada.case.prices import PricedCase
 from intrada.errors import SolverError
@@ -13,7 +11,7 @@ from intrada.thermal.dp.solver import solve_dp
 from intrada.thermal.mip.closed import solve_closed
 from intrada.thermal.problem import Tolerance
 from intrada.validation.decomposition.methods import timed
-from intrada.validation.decomposition.sample import DAY, Instance, instances, population, stratified
+from intrada.validation.decomposition.sample import Instance, instances, population, stratified
 from intrada.validation.decomposition.screening import draw
 
 TOLERANCE = Tolerance(10.0, 0.001)
@@ -37,22 +35,12 @@ def time_units(
 def _with_reserves(
     priced: PricedCase, market: MarketSettings, size: int, seed: int
 ) -> Iterator[Instance]:
-    """Units that may hold reserve where it has a price. Each scenario gets the expected price."""
+    """Units that may hold reserve where it has a price."""
     case, models = priced.case, population(priced, market.slice_hours)
     paid = [z for z, price in zip(case.zones, priced.reserve_up, strict=False) if price.any()]
     providers = case.units.index[case.units["zone"].isin(paid) & (case.units["reserve_max"] > 0)]
     chosen = stratified(models[models["name"].isin(providers)], size, seed)
-    for instance in instances(priced, chosen, market):
-        zone, shape = (
-            case.zones.index(case.units.at[instance.name, "zone"]),
-            instance.prices.intraday.shape,
-        )
-        first = round(instance.day * DAY / case.step_hours)
-        up, down = (
-            np.tile(price[zone, first : first + shape[1]], (shape[0], 1))
-            for price in (priced.reserve_up, priced.reserve_down)
-        )
-        yield instance._replace(prices=instance.prices._replace(reserve_up=up, reserve_down=down))
+    return instances(priced, chosen, market, reserves=True)
 
 
 def _timings(sample: list[Instance]) -> Iterator[Record]:

@@ -26,14 +26,15 @@ def clear(
     settings: MarketSettings,
     threads: int = 1,
     show: Callable[[str], None] = lambda _: None,
+    start: Floats | None = None,
 ) -> Outcome:
-    """`show` receives a line of progress now and then."""
+    """`show` receives a line of progress now and then, and `start` holds first energy prices."""
     notes: dict[str, float] = {}
     history = History(system.zones, show)
 
     # Iterate until the plants' answers meet the balances. The multipliers are the prices.
     with _timed(notes, "prices"):
-        market = Market(system, threads)
+        market = Market(system, threads, start)
         multipliers = PRICE_METHODS[settings.price_method](market, settings, history)
         multipliers, blend = exact_prices(market, multipliers, settings)
 

@@ -27,10 +27,12 @@ EDGE_ITERATIONS = 10  # iterations between fixing the levels at the edges and re
 
 
 class Market(Auction):
-    def __init__(self, system: System, threads: int = 1) -> None:
-        """It begins at the prices of the merit orders."""
+    def __init__(self, system: System, threads: int = 1, start: Floats | None = None) -> None:
+        """It begins at the prices of the merit orders, or at `start`, by node and hour."""
         super().__init__(system, UnitBlocks)
         self.sweep(START_SWEEPS)
+        if start is not None:
+            self.price.energy[:], self.price.day_ahead[:] = start, self.nodes.expectation(start)
         self.units = units = ThermalUnits(system, self.nodes, threads)
         self.seat(units)
         units.impose(self.price)

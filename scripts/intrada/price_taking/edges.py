@@ -9,6 +9,7 @@ from intrada.errors import SolverError
 from intrada.storage.programme import Operation, Storage, operate, storage_of
 from intrada.system import Fleet, Floats, Ints, System
 from intrada.thermal.edges import HOURLY, Edge, between, edge_at, witness
+from intrada.thermal.given_prices import at
 from intrada.thermal.problem import Prices
 
 GUESSED_DAYS = 2  # beyond its foresight, a plan expects the last known day to come again
@@ -54,16 +55,6 @@ def roll_edges(system: System, prices: list[Prices], cuts: list[int], foresight:
         costs = _expected_costs(ahead, [at(zone, seen) for zone in prices])
         edges.units[number + 1] = edge_at(ahead, witness(ahead, *costs, start_costs=True), day)
     return edges
-
-
-def at(prices: Prices, periods: Ints) -> Prices:
-    """The `prices` of these `periods`. A reserve that is not paid in them has none."""
-    up, down = (
-        None if paid is None or not paid[:, periods].any() else paid.take(periods, axis=1)
-        for paid in (prices.reserve_up, prices.reserve_down)
-    )
-    intraday = prices.intraday.take(periods, axis=1)
-    return Prices(prices.day_ahead[periods], intraday, prices.probability, up, down)
 
 
 def without_intraday(prices: Prices) -> Prices:

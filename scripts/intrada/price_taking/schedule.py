@@ -18,7 +18,7 @@ from intrada.case.model import Case
 from intrada.case.prices import PricedCase, read_prices
 from intrada.errors import InputError, SolverError
 from intrada.price_taking.deliverable import deliverable_storage, deliverable_unit
-from intrada.price_taking.edges import Edges, at, plan_edges, roll_edges, without_intraday
+from intrada.price_taking.edges import Edges, plan_edges, roll_edges, without_intraday
 from intrada.price_taking.outcome import gather
 from intrada.result.folder import SCHEDULE_FILES, check_destination
 from intrada.result.outcome import Outcome
@@ -29,7 +29,8 @@ from intrada.storage.problem import BY_PERIOD, storage_of
 from intrada.storage.risk import StorageSchedule, schedule_storage
 from intrada.system import Storages, System
 from intrada.thermal.edges import between
-from intrada.thermal.problem import Prices, Schedule, Tolerance, day_ahead_only, unit_of
+from intrada.thermal.given_prices import at, by_zone
+from intrada.thermal.problem import Prices, Schedule, Tolerance, unit_of
 from intrada.thermal.solvers import unit_solver
 
 log = logging.getLogger(__name__)
@@ -78,7 +79,7 @@ def schedule(
 
 
 def _slices(priced: PricedCase, run: Run) -> Iterator[tuple[System, Outcome]]:
-    case, settings, prices = priced.case, run.settings, _by_zone(priced)
+    case, settings, prices = priced.case, run.settings, by_zone(priced)
     periods = len(case.time)
     cuts = [*range(0, periods, round(settings.slice_hours / case.step_hours)), periods]
     storages, edges = _plan(case, prices, cuts, run)
@@ -96,21 +97,6 @@ def _slices(priced: PricedCase, run: Run) -> Iterator[tuple[System, Outcome]]:
         outcome = _solve_slice(system, [at(p, np.arange(start, stop)) for p in prices], run, label)
         print(f"{label}: {_remarks(outcome, settings)}", file=sys.stderr)
         yield system, outcome
-
-
-def _by_zone(priced: PricedCase) -> list[Prices]:
-    case, found = priced.case, []
-    intraday = dict(zip(case.intraday_zones, priced.intraday, strict=True))
-    for number, zone in enumerate(case.zones):
-        prices = day_ahead_only(priced.day_ahead[number])
-        if zone in intraday:
-            prices = Prices(prices.day_ahead, intraday[zone], np.array(case.scenarios, np.float64))
-        up, down = (
-            np.broadcast_to(paid[number], prices.intraday.shape) if paid[number].any() else None
-            for paid in (priced.reserve_up, priced.reserve_down)
-        )
-        found.append(prices._replace(reserve_up=up, reserve_down=down))
-    return found
 
 
 def _plan(case: Case, prices: list[Prices], cuts: list[int], run: Run) -> tuple[Storages, Edges]:

@@ -129,6 +129,17 @@ def kernels(case: Path, out: Path) -> None:
 
 
 @app.command()
+def warm_start(base: Path, member: Path, out: Path, market: str = "{}") -> None:
+    """Time the case MEMBER from a cold start, and from the prices of BASE."""
+    from intrada.benchmarks.warm_start import time_warm_start
+    from intrada.market.run import system_of
+
+    settings = MarketSettings.model_validate_json(market)
+    first, second = (system_of(read_case(case), settings) for case in (base, member))
+    _store(time_warm_start(first, second, settings), out)
+
+
+@app.command()
 def tables(folder: Path) -> None:
     """Join the measurements in FOLDER into its tables."""
     from intrada.benchmarks.rows import Measurements, summary_table
@@ -145,7 +156,10 @@ def tables(folder: Path) -> None:
         units=pd.read_csv(folder / "tables" / "benchmark_units.csv"),
         race=pd.read_csv(folder / "tables" / "benchmark_pypsa.csv"),
         price_shift=shift.get("DE", shift.mean()),
-        **{name: _load(folder / f"{name}.json") for name in ("year", "first_use", "kernels")},
+        **{
+            name: _load(folder / f"{name}.json")
+            for name in ("year", "first_use", "kernels", "warm_start")
+        },
     )
     summary = summary_table(measured)
     write_csv(runs.drop(columns="digest"), folder / "tables" / "benchmark_runs.csv")

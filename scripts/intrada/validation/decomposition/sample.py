@@ -10,6 +10,7 @@ from intrada.case.arrays import to_system
 from intrada.case.model import with_shorter_steps
 from intrada.case.prices import PricedCase
 from intrada.settings.market import MarketSettings
+from intrada.thermal.given_prices import at, by_zone
 from intrada.thermal.problem import Prices, Tolerance, Unit, unit_of
 
 SEASONS = 4
@@ -58,7 +59,11 @@ def stratified(models: pd.DataFrame, size: int | str, seed: int) -> pd.DataFrame
 
 
 def instances(
-    priced: PricedCase, chosen: pd.DataFrame, market: MarketSettings, step_hours: float = 1.0
+    priced: PricedCase,
+    chosen: pd.DataFrame,
+    market: MarketSettings,
+    step_hours: float = 1.0,
+    reserves: bool = False,
 ) -> Iterator[Instance]:
     """As in the paper, commitments are first-stage. Each slice begins with a free hour.
 
@@ -68,7 +73,9 @@ def instances(
         market: Gives the length of a slice and the risk aversion.
         step_hours: Longer steps of the case are split into these. Prices hold through them, and
             a unit gets one step's ramp, or its minimum load, to start or stop with.
+        reserves: Whether units are paid for reserve, which in the paper they are not.
     """
+    zone_prices = by_zone(priced)
     case, length = priced.case, _steps(priced, market.slice_hours)
     for number in map(int, np.unique(chosen["slice"])):
         steps = np.arange(len(case.time))[number * length : (number + 1) * length]
@@ -77,12 +84,9 @@ def instances(
         day = number * market.slice_hours // DAY
         for name in chosen.loc[chosen["slice"] == number, "name"]:
             unit = unit_of(system.fleet, case.units.index.get_loc(name))
-            zone = case.units.at[name, "zone"]
-            prices = Prices(
-                priced.day_ahead[case.zones.index(zone)].take(steps.repeat(parts)),
-                priced.intraday[case.intraday_zones.index(zone)].take(steps.repeat(parts), axis=1),
-                system.zones.probability,
-            )
+            zone = case.zones.index(case.units.at[name, "zone"])
+            prices = at(zone_prices[zone], steps.repeat(parts))
+            prices = prices if reserves else prices._replace(reserve_up=None, reserve_down=None)
             unit = unit._replace(intraday_start=False, initial_hours=0, initial_output=np.nan)
             if parts > 1:
                 least = case.units.at[name, "p_min"]
