@@ -22,6 +22,9 @@ NEWEST = 0.2  # share of the units' newest answer in the direction, as in the vo
 MEMORY = 0.9  # share of the usual imbalance that outlasts an iteration with a smaller one
 # Share of the step that the premium takes. Sales answer it all or nothing, unlike output.
 PREMIUM_STEP = 0.1
+# Its step decays no further than this. The premium circles on one side of a jump in sales, so a
+# step that kept shrinking would leave a mean imbalance of about (1 - DECAY) / 2 times that jump.
+LEAST_PREMIUM_DECAY = 0.05
 SWEEPS = 10  # of market coupling in each step, as in the default method
 
 
@@ -37,10 +40,11 @@ def subgradient(market: Market, settings: MarketSettings, history: History) -> M
         commitments = units.ask(price)
         units.direction = answer = units.answer
         # What the units make but do not sell day-ahead. Without aversion to risk they do not mind.
-        unsold = (averse * (nodes.expectation(answer.energy) - answer.day_ahead))[history.zone]
+        unsold = averse * (nodes.expectation(answer.energy) - answer.day_ahead)
         day_ahead, intraday = market.imbalance(history.zone)
         value = market.dual_value(price, units.value)
-        history.record(iteration - 1, "price", value, day_ahead + unsold, intraday - unsold)
+        gaps = day_ahead + unsold[history.zone], intraday - unsold[history.zone]
+        history.record(iteration - 1, "price", value, *gaps)
         history.show(f"price iteration {iteration}")
         recent.append(price)
         if len(recent) == WINDOW:
@@ -54,8 +58,9 @@ def subgradient(market: Market, settings: MarketSettings, history: History) -> M
         share = max(NEWEST, 1.0 / iteration)
         pairs = zip(answer, mean, strict=True)
         units.direction = mean = Balances(*(old + share * (new - old) for new, old in pairs))
-        unsold = averse * (nodes.expectation(mean.energy) - mean.day_ahead)
-        market.premium += PREMIUM_STEP * unsold / nodes.expectation(damping)
+        # One step for all hours: an hour's own would be short just when its sales jump.
+        step = PREMIUM_STEP * max(1, LEAST_PREMIUM_DECAY / DECAY**iteration)
+        market.premium += step * unsold / nodes.expectation(damping).mean(axis=1, keepdims=True)
         for_reserves = (damping[: len(part)] for part in price[2:])
         market.sweep(SWEEPS, Balances(damping, np.zeros_like(unsold), *for_reserves))
     market.seat(market.units)

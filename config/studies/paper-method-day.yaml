@@ -1,0 +1,6 @@
+base: paper-method-year
+description: One European day by the paper's price method and its unit solver
+
+inputs:
+  start: 2014-01-08
+  hours: 24
