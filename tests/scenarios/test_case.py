@@ -1,14 +1,19 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from intrada.case.build import case_frames, make_case
+from intrada.case.read import read_conventions
 from intrada.errors import InputError
 from intrada.scenarios.case import case_sources, with_errors
 from intrada.scenarios.correlation import loadings
 from intrada.scenarios.model import SOURCES
-from intrada.scenarios.weather import read_weather
+from intrada.scenarios.tables import TABLES
+from intrada.scenarios.weather import read_history, read_weather
 from intrada.settings.scenarios import ScenarioSettings
+from intrada.whatif.reference import renewed
 
 HOURS = pd.date_range("2030-01-07", periods=24, freq="h", tz="UTC", name="time")
 
@@ -87,10 +92,38 @@ def test_a_zone_without_history_is_as_close_to_its_neighbour_as_others_are():
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("zone,solar\nDK,5", "'DK' is no zone"), ("zone,solra\nde,5", "Did you mean solar")],
+    [
+        ("zone,solar\nDK,5", "'DK' is no zone"),
+        ("zone,solra\nde,5", "Did you mean 'solar'"),
+        ("zone,solar\nDE,-5", "is negative"),
+    ],
 )
 def test_a_slip_in_the_installed_capacities_is_refused(tmp_path, text, message):
     case = windy_case(tmp_path)
     (tmp_path / "installed.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         read_weather(tmp_path, case)
+
+
+@pytest.mark.parametrize("blank", ["", "n/a", "NaN"])
+def test_a_blank_installed_capacity_is_unknown_and_not_0(tmp_path, blank):
+    case = windy_case(tmp_path)
+    text = f"zone,wind_onshore,solar,Remarks\nDE,{blank},5,north\nde,{blank},2,south"
+    (tmp_path / "installed.csv").write_text(text)
+    installed = read_weather(tmp_path, case).installed.loc["DE"]
+    assert np.isnan(installed["wind_onshore"]) and installed["solar"] == 7
+
+
+def test_each_zone_may_repeat_the_local_hour_at_the_end_of_summer_time(tmp_path):
+    rows = [f"2024-10-27 0{h}:00,{zone},Solar,1,1,1" for h in (1, 2, 2, 3) for zone in ("DE", "FR")]
+    text = "\n".join(["time,zone,source,forecast (MW),actual,capacity", *rows])
+    (tmp_path / "forecast_history.csv").write_text(text)
+    history = read_history(tmp_path, read_conventions(tmp_path, "Europe/Berlin"))
+    assert history["time"].dt.hour.tolist() == [23, 23, 0, 0, 1, 1, 2, 2]
+    assert set(history["source"]) == {"solar"}
+
+
+def test_the_manual_has_the_declared_tables():
+    page = (Path(__file__).parents[2] / "docs/scenarios.md").read_text(encoding="utf-8")
+    assert page == renewed(page), "run: python -m intrada.whatif.reference docs/scenarios.md"
+    assert all(f"<!-- table: {name} -->" in page for name in TABLES)

@@ -17,18 +17,18 @@ from intrada.scenarios.model import (
     reference_size,
 )
 from intrada.scenarios.simulate import Source, Zone
+from intrada.scenarios.tables import FORECAST_HISTORY, FORECASTS, INSTALLED
 from intrada.settings.validate import suggestion
 from intrada.tables.conventions import UNSTATED, Conventions
 from intrada.tables.names import respell
-from intrada.tables.read import find_table, read_table
-
-HISTORY_COLUMNS = ["time", "zone", "source", "forecast", "actual", "capacity"]
+from intrada.tables.read import find_table
+from intrada.tables.rows import load_rows
 
 
 class Weather(NamedTuple):
     forecasts: dict[str, pd.DataFrame]  # by source: MW by step and zone
     installed: pd.DataFrame  # MW by zone and renewable source; NaN where unknown
-    history: pd.DataFrame  # HISTORY_COLUMNS
+    history: pd.DataFrame  # the columns of FORECAST_HISTORY
 
 
 def read_weather(folder: Path, case: Case, conventions: Conventions = UNSTATED) -> Weather | None:
@@ -36,14 +36,7 @@ def read_weather(folder: Path, case: Case, conventions: Conventions = UNSTATED) 
     path = find_table(folder, "forecasts")
     if path is None:
         return None
-    table = read_table(
-        path,
-        text=["zone"],
-        numbers=SOURCES,
-        required=["time", "zone"],
-        conventions=conventions,
-        units=dict.fromkeys(SOURCES, "MW"),
-    )
+    table = load_rows(path, FORECASTS, conventions)
     table["zone"] = respell(table["zone"], case.zones)
     _check_forecasts(path, table, case)
     zones = {zone: _by_step(rows, case.time) for zone, rows in table.groupby("zone")}
@@ -54,37 +47,26 @@ def read_weather(folder: Path, case: Case, conventions: Conventions = UNSTATED) 
         for source in SOURCES
     }
     forecasts["load"] = forecasts["load"].fillna(case.load)
-    installed = pd.DataFrame()
+    installed, history = pd.DataFrame(), read_history(folder, conventions)
     if path := find_table(folder, "installed"):
         installed = _read_installed(path, case.zones, conventions)
     return Weather(
         {source: frame.fillna(0.0) for source, frame in forecasts.items()},
         installed.reindex(index=case.zones, columns=RENEWABLES),
-        read_history(folder, conventions),
+        history.assign(zone=respell(history["zone"], case.zones)),
     )
 
 
 def _read_installed(path: Path, zones: list[str], conventions: Conventions) -> pd.DataFrame:
-    table = read_table(
-        path,
-        text=["zone"],
-        numbers=RENEWABLES,
-        required=["zone"],
-        conventions=conventions,
-        units=dict.fromkeys(RENEWABLES, "MW"),
-    )
+    table = load_rows(path, INSTALLED, conventions)
     table["zone"] = respell(table["zone"], zones)
     problems = [
-        f"{path}, column {name}: is no source. {suggestion(name, RENEWABLES)}"
-        for name in table.columns.difference(["zone", *RENEWABLES])
-    ]
-    problems += [
         f"{path}: {zone!r} is no zone. {suggestion(zone, zones)}"
         for zone in sorted(set(table["zone"]) - set(zones))
     ]
     if problems:
         raise InputError(*problems)
-    return table.groupby("zone").sum(numeric_only=True)
+    return table.groupby("zone").sum(min_count=1)
 
 
 def _by_step(rows: pd.DataFrame, time: pd.DatetimeIndex) -> pd.DataFrame:
@@ -102,10 +84,7 @@ def _spacing(time: pd.DatetimeIndex) -> pd.Timedelta:
 
 
 def _check_forecasts(path: Path, table: pd.DataFrame, case: Case) -> None:
-    problems = [
-        f"{path}, column {name}: is no source. {suggestion(name, SOURCES)}"
-        for name in table.columns.difference(["time", "zone", *SOURCES])
-    ]
+    problems = []
     for zone, rows in table.groupby("zone"):
         time = pd.DatetimeIndex(rows["time"])
         if zone not in case.zones:
@@ -127,13 +106,9 @@ def _needed(time: pd.DatetimeIndex, spacing: pd.Timedelta) -> pd.DatetimeIndex:
 def read_history(folder: Path, conventions: Conventions = UNSTATED) -> pd.DataFrame:
     path = find_table(folder, "forecast_history")
     if path is None:
-        return pd.DataFrame(columns=HISTORY_COLUMNS)
-    history = read_table(
-        path,
-        text=["zone", "source"],
-        required=HISTORY_COLUMNS,
-        conventions=conventions,
-    )
+        return pd.DataFrame(columns=FORECAST_HISTORY.required)
+    history = load_rows(path, FORECAST_HISTORY, conventions).reset_index(drop=True)
+    history["source"] = respell(history["source"], SOURCES)
     problems = [
         f"{path}, column source: {name!r} is unknown. {suggestion(name, SOURCES)}"
         for name in sorted(set(history["source"]) - set(SOURCES))

@@ -40,7 +40,9 @@ def read_rows(table: Table, declared: RowTable) -> pd.DataFrame:
     columns: dict[str, object] = {}
     for column in declared.columns:
         name = column.name
-        if isinstance(column.blank, bool):
+        if name == "time":
+            columns[name] = table.times(series=_labels(table, declared)).array
+        elif isinstance(column.blank, bool):
             columns[name] = table.flags(name)
         elif isinstance(column.blank, str):
             text = table.text(name)
@@ -59,6 +61,16 @@ def read_rows(table: Table, declared: RowTable) -> pd.DataFrame:
     if declared.keeps_extras:
         columns |= {name: table.inferred(name) for name in extras}
     return pd.DataFrame(columns, index=table.cells.index)
+
+
+def _labels(table: Table, declared: RowTable) -> pd.Series:
+    """A number for each combination of the names that a row must have."""
+    number = np.zeros(len(table), dtype=np.int64)
+    for column in declared.columns:
+        if column.needed and not column.is_number and column.name != "time":
+            codes, names = pd.factorize(table.text(column.name))
+            number = number * len(names) + codes
+    return pd.Series(number)
 
 
 def _in_range(table: Table, column: Column, values: Floats) -> Floats:
@@ -86,5 +98,6 @@ def _extras(table: Table, declared: RowTable) -> list[str]:
             hint = f"The table has {', '.join(names)}."
         else:
             continue
-        log.warning("%s: the column %r has no effect. %s", table.label, name, hint)
+        report = table.problems.add if declared.refuses_slips else log.warning
+        report(f"{table.label}: the column {name!r} has no effect. {hint}")
     return extras

@@ -34,6 +34,11 @@ def label(name: str, meaning: str) -> Column:
     return Column(name, meaning, blank="", needed=True)
 
 
+def moment(meaning: str) -> Column:
+    """The column `time`. A local time may repeat once for each combination of the labels."""
+    return label("time", meaning)
+
+
 def limit(name: str, meaning: str, unit: str, required: bool = False) -> Column:
     """An upper limit, which a blank lifts."""
     return Column(name, meaning, unit, np.inf, "no limit", required, most=np.inf)
@@ -47,6 +52,7 @@ class RowTable:
     columns: tuple[Column, ...]
     unique: str = ""  # the column in which no name may repeat
     keeps_extras: bool = False  # the user's own columns are kept
+    refuses_slips: bool = False  # a column that looks like a slip is refused, not just named
     hints: tuple[tuple[str, str], ...] = ()  # a header that has no effect, and the one that has
     varying: tuple[str, ...] = ()  # time tables that users may take for columns of this one
 

@@ -18,7 +18,7 @@ from intrada.tables.names import fold, respell
 from intrada.tables.problems import Problems
 from intrada.tables.read import find_table, open_table
 from intrada.tables.rows import read_rows
-from intrada.tables.schema import ANY, Column, RowTable, label
+from intrada.tables.schema import ANY, Column, RowTable, label, moment
 from intrada.tables.table import Table
 
 log = logging.getLogger(__name__)
@@ -38,7 +38,7 @@ UNIT_FUEL = RowTable(
 FUEL_PRICES = RowTable(
     "fuel_prices",
     (
-        Column("time", "from when the row holds", blank="", blank_means="refused", required=True),
+        moment("from when the row holds"),
         Column("co2", "the price of CO2", "€/t", blank_means="as before", required=True),
         replace(FUEL, blank_means="as before"),
     ),
@@ -105,7 +105,7 @@ def read_side_tables(folder: Path, case: Case, conventions: Conventions) -> Side
     use = read_rows(tables["unit_fuel"], UNIT_FUEL)
     _join(tables["unit_fuel"], use, "name", case.units.index, "is not in the table of units.")
     prices = _with_fuels(tables["fuel_prices"], FUEL_PRICES, case.units["fuel"])
-    prices = prices.drop(columns="time").set_axis(tables["fuel_prices"].times())
+    prices = prices.set_index("time")
     twice = prices.index.duplicated() & prices.index.notna()
     tables["fuel_prices"].refuse(twice, "time", "has two rows. Keep one.")
     fuels = None
