@@ -36,11 +36,14 @@ def time_markdown(tables: Iterable[TimeTable]) -> str:
 
 def filled_in(page: str, tables: Mapping[str, str]) -> str:
     """The page, with each of `tables` in place of the one after its `<!-- table: NAME -->`."""
-    return re.sub(
-        r"(<!-- table: (\w+) -->)\n*(?:\|.*\n)*",
-        lambda match: f"{match[1]}\n\n{tables[match[2]]}" if match[2] in tables else match[0],
-        page,
-    )
+
+    def block(match: re.Match[str]) -> str:
+        if match[2] not in tables:
+            return match[0]
+        # Markdown takes any line that follows a table at once for one of its rows.
+        return f"{match[1]}\n\n{tables[match[2]]}" + "\n" * (match.end() < len(page))
+
+    return re.sub(r"(<!-- table: (\w+) -->)\n*(?:\|.*\n)*\n*", block, page)
 
 
 def _blank(column: Column) -> str:
