@@ -12,7 +12,7 @@ studies:
   winter-2026: 15
   as-published: 4
   paper-method: 10
-  paper-method-day: 40
+  paper-method-day: 25
   paper-method-year: 100000 # estimated
   benchmark: 18
   europe-2030: 45 # estimated
