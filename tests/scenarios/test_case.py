@@ -123,6 +123,15 @@ def test_each_zone_may_repeat_the_local_hour_at_the_end_of_summer_time(tmp_path)
     assert set(history["source"]) == {"solar"}
 
 
+def test_a_history_of_a_zone_that_the_case_lacks_is_named(tmp_path, caplog):
+    case = windy_case(tmp_path)
+    rows = [f"2024-01-01T00:00Z,{zone},solar,1,1,1" for zone in ("de", "DE.")]
+    text = "\n".join(["time,zone,source,forecast,actual,capacity", *rows])
+    (tmp_path / "forecast_history.csv").write_text(text)
+    assert read_weather(tmp_path, case).history["zone"].tolist() == ["DE", "DE."]
+    assert "'DE.' is no zone" in caplog.text
+
+
 def test_the_manual_has_the_declared_tables():
     page = (Path(__file__).parents[2] / "docs/scenarios.md").read_text(encoding="utf-8")
     assert page == renewed(page), "run: python -m intrada.whatif.reference docs/scenarios.md"

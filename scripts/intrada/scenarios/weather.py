@@ -1,5 +1,6 @@
 """The forecasts beside a base case, and the error models that go with them."""
 
+import logging
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ from intrada.tables.conventions import UNSTATED, Conventions
 from intrada.tables.names import respell
 from intrada.tables.read import find_table
 from intrada.tables.rows import load_rows
+
+log = logging.getLogger(__name__)
 
 
 class Weather(NamedTuple):
@@ -48,12 +51,16 @@ def read_weather(folder: Path, case: Case, conventions: Conventions = UNSTATED) 
     }
     forecasts["load"] = forecasts["load"].fillna(case.load)
     installed, history = pd.DataFrame(), read_history(folder, conventions)
+    history["zone"] = respell(history["zone"], case.zones)
+    for stray in sorted(set(history["zone"].unique()) - set(case.zones)):
+        where, hint = find_table(folder, "forecast_history"), suggestion(stray, case.zones)
+        log.warning("%s: %r is no zone, so its rows have no effect. %s", where, stray, hint)
     if path := find_table(folder, "installed"):
         installed = _read_installed(path, case.zones, conventions)
     return Weather(
         {source: frame.fillna(0.0) for source, frame in forecasts.items()},
         installed.reindex(index=case.zones, columns=RENEWABLES),
-        history.assign(zone=respell(history["zone"], case.zones)),
+        history,
     )
 
 
