@@ -13,13 +13,13 @@ studies:
   as-published: 4
   paper-method: 10
   paper-method-day: 25
-  paper-method-year: 100000 # estimated
+  paper-method-year: 20000 # estimated
   benchmark: 18
-  europe-2030: 45 # estimated
-  example-2030: 12 # estimated
-  example-2024: 6 # estimated
+  europe-2030: 20
+  example-2030: 10
+  example-2024: 5
   example-replay: 8
-  example-risk: 4
+  example-risk: 8
 
 # By rule: what a job does, and its seconds on one core of that machine as [once, per week of the
 # study]. The display corrects them by the pace of the run.
