@@ -110,9 +110,11 @@ compare
 echo "$(count completed) jobs ran on Slurm, and their results equal the local run's."
 
 # Starts a run with another setting, and hangs it up while a job is about to store its slice.
+# Under nohup, the run would inherit the order to ignore that signal.
 hang_up() {
     STALL_BEFORE='stochastic/cleared/.*/0*1\.npz$' STALL_FLAG=$state/stalled \
         PYTHONPATH=$here/../support/killer${PYTHONPATH:+:$PYTHONPATH} \
+        env --default-signal=HUP \
         "${on_slurm[@]}" --config "market={$market, price_method: subgradient}" -- "$@" &
     local driver=$!
     while [[ ! -e $state/stalled ]]; do

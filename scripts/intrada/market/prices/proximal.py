@@ -63,12 +63,14 @@ def _until_settled(
         length = min(WINDOW // 2, limit - market.iterations)
         halves.append(_mean_price(market, [None] * length, history))
         if len(halves) == 4:
-            drift = drift_between(market, _mean([*halves][:2]), _mean([*halves][2:]), history.zone)
+            drift = drift_between(
+                market, mean_of([*halves][:2]), mean_of([*halves][2:]), history.zone
+            )
         history.show(f"price iteration {market.iterations}, drift {drift:.3f} €/MWh")
-    return _mean([*halves][-2:] or [market.price]), drift
+    return mean_of([*halves][-2:] or [market.price]), drift
 
 
-def _mean(prices: list[Balances]) -> Balances:
+def mean_of(prices: list[Balances]) -> Balances:
     return Balances(*(np.mean(parts, axis=0) for parts in zip(*prices, strict=True)))
 
 

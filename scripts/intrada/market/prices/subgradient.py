@@ -13,7 +13,7 @@ from intrada.market.iteration import Market
 from intrada.market.prices.answers import UnitAnswers
 from intrada.market.prices.history import History
 from intrada.market.prices.method import Multipliers
-from intrada.market.prices.proximal import WINDOW, drift_between
+from intrada.market.prices.proximal import WINDOW, drift_between, mean_of
 from intrada.settings.market import MarketSettings
 
 # The paper gives no step rule. This one beat harmonic steps and Polyak's on a case of 90 units.
@@ -22,9 +22,10 @@ NEWEST = 0.2  # share of the units' newest answer in the direction, as in the vo
 MEMORY = 0.9  # share of the usual imbalance that outlasts an iteration with a smaller one
 # Share of the step that the premium takes. Sales answer it all or nothing, unlike output.
 PREMIUM_STEP = 0.1
-# Its step decays no further than this. The premium circles on one side of a jump in sales, so a
-# step that kept shrinking would leave a mean imbalance of about (1 - DECAY) / 2 times that jump.
-LEAST_PREMIUM_DECAY = 0.05
+# Under aversion to risk, the premium's step and the others' decay no further than this. The premium
+# circles on one side of a jump in sales, so a step that kept shrinking would leave a mean imbalance
+# of about (1 - DECAY) / 2 times that jump. The other prices must then be able to follow it.
+LEAST_PREMIUM_DECAY, LEAST_DECAY = 0.05, 0.005
 SWEEPS = 10  # of market coupling in each step, as in the default method
 
 
@@ -32,7 +33,7 @@ def subgradient(market: Market, settings: MarketSettings, history: History) -> M
     """Iterate until prices drift by less than `price_tolerance`, or until `max_iterations`."""
     nodes, units, drift = market.nodes, UnitAnswers(market, settings), np.inf
     averse = market.system.zones.intraday[:, None] & bool(market.risk and market.risk.averse)
-    recent: deque[Balances] = deque(maxlen=WINDOW)
+    recent: deque[Balances] = deque(maxlen=2 * WINDOW)
     usual, mean = np.zeros_like(nodes.demand), nodes.zeros()
     market.seat(units)
     for iteration in range(1, settings.max_iterations + 1):
@@ -47,19 +48,23 @@ def subgradient(market: Market, settings: MarketSettings, history: History) -> M
         history.record(iteration - 1, "price", value, *gaps)
         history.show(f"price iteration {iteration}")
         recent.append(price)
-        if len(recent) == WINDOW:
-            drift = max(drift_between(market, old, price, history.zone) for old in recent)
+        decay = max(DECAY**iteration, LEAST_DECAY * averse.any())
+        before, last = [*recent][:-WINDOW], [*recent][-WINDOW:]
+        if decay > DECAY**iteration:  # prices now circle, and only their mean can settle
+            drift = drift_between(market, mean_of(before), mean_of(last), history.zone)
+        elif len(last) == WINDOW:
+            drift = max(drift_between(market, old, price, history.zone) for old in last)
         if drift < settings.price_tolerance:
             break
 
         imbalance = np.abs(market.left_to_merit_order() - market.merit.supply)
         usual = np.maximum(imbalance, MEMORY * usual) + 1e-3
-        damping = usual / (DECAY**iteration * market.scale.energy)
+        damping = usual / (decay * market.scale.energy)
         share = max(NEWEST, 1.0 / iteration)
         pairs = zip(answer, mean, strict=True)
         units.direction = mean = Balances(*(old + share * (new - old) for new, old in pairs))
         # One step for all hours: an hour's own would be short just when its sales jump.
-        step = PREMIUM_STEP * max(1, LEAST_PREMIUM_DECAY / DECAY**iteration)
+        step = PREMIUM_STEP * max(1, LEAST_PREMIUM_DECAY / decay)
         market.premium += step * unsold / nodes.expectation(damping).mean(axis=1, keepdims=True)
         for_reserves = (damping[: len(part)] for part in price[2:])
         market.sweep(SWEEPS, Balances(damping, np.zeros_like(unsold), *for_reserves))
