@@ -10,11 +10,11 @@ studies:
   paper-2014: 25
   europe-2024: 50
   winter-2026: 15
-  as-published: 4
+  as-published: 7
   paper-method: 10
   paper-method-day: 25
   paper-method-year: 20000 # estimated
-  benchmark: 18
+  benchmark: 80
   europe-2030: 20
   example-2030: 10
   example-2024: 5

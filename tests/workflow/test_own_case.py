@@ -52,6 +52,16 @@ def test_the_study_ends_in_a_report_and_keeps_the_names(finished):
     assert not (finished / "resources").exists()
 
 
+def test_a_slice_asks_for_the_memory_that_its_plan_estimates(finished):
+    estimate = finished / STUDY / "slices/stochastic/planned/mem_mb"
+    written = estimate.read_text()
+    assert int(written) == 1  # 400 bytes for each of some hundred outputs
+    estimate.write_text("2717")
+    text = intrada("run", finished, "--dry-run", "--forcerun", "clear_slice")
+    estimate.write_text(written)
+    assert set(re.findall(r"rule clear_slice:.*?mem_mb=(\d+)", text, re.S)) == {"2717", "2500"}
+
+
 def test_a_users_file_among_the_figures_is_kept(finished):
     assert (finished / STUDY / "figures/my_plot.py").read_text() == "mine"
 

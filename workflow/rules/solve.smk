@@ -78,7 +78,7 @@ rule clear_slice:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs("clear_slice"),
+        **slice_needs(),
     params:
         planned=planned_slices,
         settings=section("market"),

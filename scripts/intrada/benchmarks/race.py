@@ -25,10 +25,13 @@ UNASKED = ("circle", "pump_to_spill", "expected_cost", "lower_bound")
 
 
 def race(entry: Entry, case: Case, seconds: float, scratch: Path) -> Record:
-    """From the case in memory to a schedule. A schedule by unit is then audited in `scratch`."""
+    """From the case in memory to a schedule, with `seconds` for each call of HiGHS.
+
+    A schedule by unit is then audited in `scratch`.
+    """
     started, network = time.perf_counter(), build_network(case, entry.way == "clustered")
     if entry.way == "rolling":
-        found = _roll(network, case, started + seconds)
+        found = _roll(network, case, seconds)
     else:
         options = {"solver": entry.method, "time_limit": seconds, "run_crossover": "off"}
         found = optimise(network, network.snapshots, entry.way == "linearised", **options)
@@ -46,18 +49,18 @@ def race(entry: Entry, case: Case, seconds: float, scratch: Path) -> Record:
     return record
 
 
-def _roll(network: pypsa.Network, case: Case, deadline: float) -> bool:
+def _roll(network: pypsa.Network, case: Case, seconds: float) -> bool:
     """A MIP for each day. The storages end each window at the levels of the clustered dispatch."""
     guide, hours = build_network(case, clustered=True), network.snapshots
     optimise(guide, hours)
     for first in range(0, len(hours), DAY):
-        window, left = hours[first : first + DAY + LOOK_AHEAD], deadline - time.perf_counter()
+        window = hours[first : first + DAY + LOOK_AHEAD]
         levels = guide.storage_units_t.state_of_charge.loc[window[-1:]]
         network.storage_units_t.state_of_charge_set = levels.reindex(hours)
         if first:
             before = network.storage_units_t.state_of_charge.loc[first - 1]
             network.storage_units["state_of_charge_initial"] = before
-        if left <= 0 or not optimise(network, window, time_limit=left, mip_rel_gap=TIGHT_GAP):
+        if not optimise(network, window, time_limit=seconds, mip_rel_gap=TIGHT_GAP):
             return False
     return True
 

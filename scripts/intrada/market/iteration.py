@@ -12,6 +12,7 @@ from intrada.market.participants.storage import StoragePlants
 from intrada.market.participants.units.fleet import ThermalUnits
 from intrada.market.participants.units.response import View, price_hours
 from intrada.market.prices.equilibrium import RiskEquilibrium
+from intrada.market.snapshot import snapshot_of
 from intrada.result.outcome import BoundPrices
 from intrada.system import Floats, States, System
 
@@ -142,13 +143,7 @@ class Market(Auction):
             *(merit.width, merit.marginal, merit.below, merit.margin, merit.supply, *self.missing),
             *(array for party in self.participants for array in party.state),
         ]
-        copies = [array.copy() for array in arrays]
-
-        def restore() -> None:
-            for array, copy in zip(arrays, copies, strict=True):
-                array[:] = copy
-
-        return restore
+        return snapshot_of(arrays)
 
     def imbalance(self, zone: int) -> tuple[Floats, Floats]:
         """Demand less supply of a zone: day-ahead by hour, and intraday by scenario and hour."""

@@ -14,14 +14,12 @@ from intrada.machine import memory_mb
 from intrada.market.clearing import clear
 from intrada.market.horizon.bound import certify
 from intrada.market.horizon.slices import slice_edges, slices
+from intrada.market.size import slice_memory_mb
 from intrada.result.folder import check_destination
 from intrada.result.outcome import BoundPrices, Certificate, Outcome
 from intrada.result.write import write_result
 from intrada.settings.market import MarketSettings
 from intrada.system import System
-
-# Bytes for each unit, scenario and period of a slice, where every unit has reserves or ramps.
-BYTES_PER_OUTPUT = 400
 
 
 def recorded_settings(settings: MarketSettings, deterministic: bool) -> dict[str, Any]:
@@ -83,16 +81,11 @@ def solve_case(
                     console.print(f"slice {done.completed} of {done.total} cleared")
                 yield part, outcome
 
-        pool = ThreadPoolExecutor(_slices_at_once(system, settings, threads))
+        fitting = memory_mb() // slice_memory_mb(system, settings)
+        pool = ThreadPoolExecutor(max(min(threads, fitting), 1))
         try:
             results = pool.map(cleared, slices(system, settings, None, threads, show))
             del system
             join(case, counted(results), out, settings, deterministic, threads)
         finally:
             pool.shutdown(cancel_futures=True)
-
-
-def _slices_at_once(system: System, settings: MarketSettings, threads: int) -> int:
-    copies = len(system.fleet.zone) + system.intraday_units.sum() * len(system.zones.probability)
-    size = BYTES_PER_OUTPUT * copies * min(settings.slice_hours / system.step_hours, system.hours)
-    return max(min(threads, int(1e6 * memory_mb() / max(size, 1.0))), 1)

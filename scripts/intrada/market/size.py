@@ -11,11 +11,19 @@ SMALL = 15_000  # exact prices
 MEDIUM = 20_000  # the MIP on parts of the commitment; at 30,000, further dives gain sooner
 LARGE = 1_000_000  # see `mostly_scenarios`; two days of Europe, all intraday, have twice as many
 FEW_UNITS = 20  # the MIP on all of it, if the case is also small
+# Bytes for each unit, scenario and period of a slice, where every unit has reserves or ramps.
+BYTES_PER_OUTPUT = 400
 
 
 def outputs(system: System) -> int:
     scenarios = np.where(system.intraday_units, len(system.zones.probability), 1)
     return int(scenarios.sum()) * system.hours
+
+
+def slice_memory_mb(system: System, settings: MarketSettings) -> int:
+    """A high estimate of what clearing one slice takes, beside the program itself."""
+    share = min(settings.slice_hours / system.step_hours / system.hours, 1.0)
+    return int(BYTES_PER_OUTPUT * outputs(system) * share / 1e6) + 1
 
 
 def mostly_scenarios(system: System) -> bool:

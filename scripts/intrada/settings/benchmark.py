@@ -8,7 +8,9 @@ from intrada.settings.section import Section
 class BenchmarkSettings(Section):
     year: str = Field("europe-2024", description="the study whose stochastic run is judged")
     mip_seconds: float = Field(300.0, gt=0, description="time limit of the closed system MIP")
-    pypsa_seconds: float = Field(300.0, gt=0, description="time limit of HiGHS under PyPSA")
+    pypsa_seconds: float = Field(
+        300.0, gt=0, description="time limit of each call of HiGHS under PyPSA"
+    )
     pglib_case: str = Field("ferc/2015-01-01_lw", description="an instance of PGLib-UC")
     unit_sample: int = Field(
         200,

@@ -53,10 +53,11 @@ def levels(case: Path, out: Path, settings: Settings = "{}") -> None:
 def plan(
     case: Path, levels: Path, out: Path, run: Run, settings: Settings = "{}", threads: int = 1
 ) -> None:
-    """Write each slice with its edges to the folder OUT."""
+    """Write each slice with its edges to the folder OUT, and the memory that one needs."""
     from intrada.market.horizon.seasonal import StoragePlan
     from intrada.market.horizon.slices import slices
     from intrada.market.run import system_of
+    from intrada.market.size import slice_memory_mb
 
     tables, market = _read(case, run), MarketSettings.model_validate_json(settings)
     system, hashes = system_of(tables, market), tables.hashes
@@ -65,6 +66,8 @@ def plan(
     for number, part in enumerate(slices(system, market, storages, threads, show)):
         path = out / f"{number:04}.npz"
         handover.save(part, path, _planned_from(hashes, run, market, path))
+    with atomic(out / "mem_mb") as scratch:
+        scratch.write_text(f"{slice_memory_mb(system, market)}\n", encoding="utf-8")
 
 
 @app.command("slice")
