@@ -35,7 +35,7 @@ class Bidder(Participant):
         shape = (len(self.node), system.hours)
         # A year's bids take half a gigabyte, so those that have their shape are not copied.
         self.least, self.most = (
-            np.require(limit, float, "CW")
+            np.ascontiguousarray(limit, float)
             if np.shape(limit) == shape
             else np.full(shape, limit, float)
             for limit in (least, most)
