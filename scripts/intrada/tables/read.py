@@ -1,6 +1,6 @@
 """The one way in for tables: CSV, Parquet or an Excel workbook."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,6 @@ import pyarrow.parquet as pq
 from intrada.errors import InputError
 from intrada.tables.conventions import UNSTATED, Conventions
 from intrada.tables.grid import read_csv_grid
-from intrada.tables.headers import match_headers
 from intrada.tables.problems import Problems
 from intrada.tables.table import Table
 
@@ -28,27 +27,19 @@ def read_table(
     numbers: Sequence[str] | None = None,
     required: Sequence[str] = (),
     conventions: Conventions = UNSTATED,
-    units: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Read a table, or raise an `InputError` with all its problems.
 
     A `time` column becomes UTC, and the `text` columns stay text. `numbers` are floats, NaN where
     blank; by default these are all other columns. Any further column keeps what it holds.
-    With the `units` of the numbers, the header may state them, and `n/a` is a blank unless the
-    column is required.
     """
     problems = Problems()
     named = [*text, *(numbers or ()), "time"]
     table = open_table(Path(path), [*required, *named], problems, conventions)
-    if units:
-        match_headers(table, required, dict.fromkeys(named, "") | dict(units))
     table.expect(required, named)
     others = [name for name in table.columns if name not in (*text, "time")]
     numeric = [name for name in others if numbers is None or name in numbers]
-    optional = [name for name in units or () if name not in required]
-    columns: dict[str, object] = dict(
-        zip(numeric, table.numbers(numeric, (), optional).T, strict=True)
-    )
+    columns: dict[str, object] = dict(zip(numeric, table.numbers(numeric).T, strict=True))
     for name in table.columns:
         if name in text:
             columns[name] = table.text(name).array
